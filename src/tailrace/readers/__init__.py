@@ -1,0 +1,1 @@
+"""Users' files into sites, catalogues, measured turbines and tariffs."""
