@@ -1,0 +1,1 @@
+"""Where in a network to put turbines: the programme, the searches and the replay in EPANET."""
