@@ -1,0 +1,187 @@
+"""The copy of a model that EPANET is given: its hydraulics alone, in short ASCII lines.
+
+EPANET drops the end of a long line, fills in missing numbers and misreads anything but plain
+8-bit text, all without a word. So each line is rebuilt, or refused here.
+"""
+
+import difflib
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from tailrace.errors import InputError
+from tailrace.network.text import Entry, Text
+
+MAX_ID = 31  # bytes
+MAX_WORDS = 40
+MAX_LINE = 1023  # bytes
+_PATTERN_WORDS = 24
+
+# In the order that EPANET needs: nodes before links, and links before what acts on them.
+HYDRAULIC = (
+    *("OPTIONS", "TIMES", "PATTERNS", "CURVES", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES"),
+    *("PUMPS", "VALVES", "DEMANDS", "EMITTERS", "LEAKAGE", "STATUS", "CONTROLS", "RULES", "ENERGY"),
+)
+_DRAWN = ("COORDINATES", "VERTICES")
+_UNUSED = (
+    *("", "TITLE", "LABELS", "BACKDROP", "TAGS", "REPORT", "QUALITY", "SOURCES", "REACTIONS"),
+    *("MIXING", "ROUGHNESS"),
+)
+# Water quality, and the options that make EPANET read or write other files.
+_UNUSED_OPTIONS = ("HYDR", "MAP", "VERI", "QUAL", "DIFF", "TOLER")
+_NEEDED = {
+    "JUNCTIONS": ("an ID", "an elevation"),
+    "PIPES": ("an ID", "a start node", "an end node", "a length", "a diameter", "a roughness"),
+    "PUMPS": ("an ID", "a start node", "an end node", "HEAD or POWER", "a curve or a power"),
+    "VALVES": ("an ID", "a start node", "an end node", "a diameter", "a type", "a setting"),
+}
+# What EPANET would take for a number that is none, and what would overrun its clock parser.
+_UNSAFE = re.compile(r"^[+-]?(nan|inf|0x|[\d.]+e\+?\d{3})|^\[|^$|[^!#-~]|:.*:.*:", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    """The text for EPANET. Each line ends in a comment with its line number in the user's file."""
+
+    text: str = field(repr=False)
+    names: dict[str, str]  # the stand-in for each word that EPANET cannot take, to that word
+    points: dict[str, dict[str, list[tuple[float, float]]]] = field(repr=False)  # by section, ID
+    warnings: tuple[str, ...]
+    misread: tuple[str, ...]  # what EPANET would trip over in the file as it stands
+
+
+def clean(text: Text, name: str) -> Cleaned:
+    cleaner = _Cleaner(text, name)
+    entries = text.entries()
+    ended = False
+    for entry in entries:
+        if entry.section == "END":
+            ended = True
+            break
+        cleaner.take(entry)
+    cleaner.finish(ended, next((e for e in entries if e.words and e.section in HYDRAULIC), None))
+    body = "".join(f"[{s}]\n" + "".join(cleaner.lines[s]) for s in HYDRAULIC)
+    return Cleaned(
+        text=body + "[REPORT]\nSUMMARY NO\n[END]\n",
+        names={alias: word for word, alias in cleaner.aliases.items()},
+        points={section: dict(found) for section, found in cleaner.points.items()},
+        warnings=tuple(f"{name}: {warning}" for warning in cleaner.warnings),
+        misread=tuple(dict.fromkeys(cleaner.misread)),
+    )
+
+
+class _Cleaner:
+    def __init__(self, text: Text, name: str) -> None:
+        self.text, self.name = text, name
+        self.lines: dict[str, list[str]] = {section: [] for section in HYDRAULIC}
+        self.points: dict[str, dict[str, list[tuple[float, float]]]] = {
+            section: defaultdict(list) for section in _DRAWN
+        }
+        self.aliases: dict[str, str] = {}
+        self.skipped: dict[str, int] = {}
+        self.warnings: list[str] = []
+        self.misread: list[str] = []
+        self.prefix = "~t"
+        while any(self.prefix in line for line in text.lines):
+            self.prefix += "t"
+        if text.mark or text.codec.startswith(("utf-16", "utf-32")):
+            self.misread.append("a byte-order mark or wide characters (save it as plain text)")
+
+    def take(self, entry: Entry) -> None:
+        if len(self.text.lines[entry.line]) > MAX_LINE or (
+            len(entry.words) > MAX_WORDS and entry.section == "PATTERNS"
+        ):
+            self.misread.append("lines of over 1,023 characters or 40 values (break them up)")
+        if not entry.words:
+            if entry.section not in (*HYDRAULIC, *_DRAWN, *_UNUSED):
+                self.misread.append("a section that EPANET does not know (remove it)")
+        elif entry.section in HYDRAULIC:
+            self._hydraulic(entry)
+        elif entry.section in _DRAWN:
+            self._point(entry)
+        elif entry.section not in _UNUSED:
+            self.skipped.setdefault(entry.section, entry.line + 1)
+
+    def _hydraulic(self, entry: Entry) -> None:
+        section, number = entry.section, entry.line + 1
+        if section == "OPTIONS" and entry.words[0].upper().startswith(_UNUSED_OPTIONS):
+            return
+        needed = _NEEDED.get(section, ())
+        if len(entry.words) < len(needed):
+            raise InputError(
+                f"{self.name}, line {number}: '{self.text.shown(entry.words[0])[:60]}' in "
+                f"[{section}] lacks {needed[len(entry.words)]}. Give {', '.join(needed[:-1])} "
+                f"and {needed[-1]}, with spaces between them."
+            )
+        first, *rest = (self._safe(word) for word in entry.words)
+        if section == "PATTERNS" and rest:
+            rows = [rest[i : i + _PATTERN_WORDS] for i in range(0, len(rest), _PATTERN_WORDS)]
+        elif len(rest) > _PATTERN_WORDS:
+            raise InputError(
+                f"{self.name}, line {number}: {len(entry.words)} values are too many for a line "
+                f"of [{section}]. Put each item on its own line, and ';' before a comment."
+            )
+        else:
+            rows = [rest]
+        self.lines[section] += (f"{first} {' '.join(row)} ;{number}\n" for row in rows)
+
+    def _safe(self, word: str) -> str:
+        word = self.text.shown(word)
+        if len(word) <= MAX_ID and not _UNSAFE.search(word):
+            return word
+        if re.fullmatch(r"[+-]?[0-9]*\.[0-9]+", word):
+            return repr(float(word))
+        if len(word) > MAX_ID:
+            self.misread.append("IDs of over 31 characters (shorten them)")
+        return self.aliases.setdefault(word, f"{self.prefix}{len(self.aliases)}~")
+
+    def _point(self, entry: Entry) -> None:
+        """Coordinates only draw the map, so a bad one is left out, as EPANET leaves it."""
+        try:
+            x, y = (float(word.replace(",", ".")) for word in entry.words[1:3])
+        except ValueError:
+            return
+        if math.isfinite(x) and math.isfinite(y):
+            self.points[entry.section][self.text.shown(entry.words[0])].append((x, y))
+
+    def finish(self, ended: bool, late: Entry | None) -> None:
+        if not any(self.lines[s] for s in ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES")):
+            raise InputError(
+                f"{self.name}: this is not an EPANET model: it has no [JUNCTIONS] or [PIPES]. "
+                "Export the network from your modelling program as an EPANET .inp file."
+            )
+        for section, number in self.skipped.items():
+            shown = self.text.shown(section)[:60]
+            if meant := difflib.get_close_matches(section, HYDRAULIC, 1, 0.82):
+                raise InputError(
+                    f"{self.name}, line {number}: EPANET has no section [{shown}]. Write "
+                    f"[{meant[0]}] if that is meant, or remove the section."
+                )
+            self.warnings.append(
+                f"the section [{shown}] (line {number}) is not EPANET's and was skipped."
+            )
+        if late:
+            self.warnings.append(
+                f"[{late.section}] at line {late.line + 1} comes after [END], so it was ignored, "
+                "as EPANET ignores it. Move [END] to the last line if it should count."
+            )
+        if not ended:
+            self.warnings.append("there is no [END] line. Check that the file is not cut short.")
+        self._check_options()
+
+    def _check_options(self) -> None:
+        options = [line.partition(";")[0].split() for line in self.lines["OPTIONS"]]
+        given = {words[0].upper()[:4]: words[1] for words in options if len(words) > 1}
+        if "UNIT" not in given:
+            self.warnings.append(
+                "[OPTIONS] gives no UNITS, so EPANET takes US gallons a minute, feet and psi. "
+                "If the model is metric, add a line such as UNITS LPS."
+            )
+        pattern = given.get("PATT", "1")
+        if pattern != "1" and all(line.split()[0] != pattern for line in self.lines["PATTERNS"]):
+            shown = next((w for w, alias in self.aliases.items() if alias == pattern), pattern)
+            self.warnings.append(
+                f"the default demand pattern '{shown}' is not in [PATTERNS], so demands "
+                "without a pattern of their own are constant."
+            )
