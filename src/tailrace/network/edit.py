@@ -34,10 +34,8 @@ class Editor:
         self._text = read_text(model.source.data)
         self._lines = list(self._text.lines)
         self._entries: list[Entry] = []
-        self._end = len(self._lines)  # the line of [END]
         for entry in self._text.entries():
             if entry.section == "END":
-                self._end = entry.line
                 break
             self._entries.append(entry)
         defined = [e for e in self._entries if e.words and e.section in HYDRAULIC]
