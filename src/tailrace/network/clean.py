@@ -38,6 +38,7 @@ _NEEDED = {
 }
 # What EPANET would take for a number that is none, and what would overrun its clock parser.
 _UNSAFE = re.compile(r"^[+-]?(nan|inf|0x|[\d.]+e\+?\d{3})|^\[|^$|[^!#-~]|:.*:.*:", re.IGNORECASE)
+_NO_TIME = re.compile(r"-[0:.]*[1-9]|\+?\d{9}|[\d.]+[eE]\+?0*([6-9]|[1-9]\d)")  # negative, or vast
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,11 @@ class _Cleaner:
                 f"and {needed[-1]}, with spaces between them."
             )
         first, *rest = (self._safe(word) for word in entry.words)
+        if section == "TIMES" and any(_NO_TIME.match(word) for word in rest):
+            raise InputError(
+                f"{self.name}, line {number}: '{first} {' '.join(rest)}' is not a time that "
+                "EPANET can hold. Give hours, such as 24 or 0:15."
+            )
         if section == "PATTERNS" and rest:
             rows = [rest[i : i + _PATTERN_WORDS] for i in range(0, len(rest), _PATTERN_WORDS)]
         elif len(rest) > _PATTERN_WORDS:
@@ -168,6 +174,11 @@ class _Cleaner:
             )
         if not ended:
             self.warnings.append("there is no [END] line. Check that the file is not cut short.")
+        if self.text.codec == "latin-1" and self.text.code_page not in ("utf-8", "cp1252"):
+            self.warnings.append(
+                f"IDs were read in the code page {self.text.code_page}. If they look wrong, save "
+                "the file as UTF-8; no figure depends on it."
+            )
         self._check_options()
 
     def _check_options(self) -> None:

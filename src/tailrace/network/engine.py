@@ -2,6 +2,7 @@
 
 import locale
 import os
+import re
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -128,6 +129,7 @@ def opened(text: str, report: list[str] | None = None) -> Iterator[Engine]:
             stack.callback(api.deleteproject)
             stack.callback(api.close)
             engine._checked(api.openfrombuffer(text, "", report_path, ""))
+        _restate_pump_power(api, EpanetConstants, text)
         engine._checked(api.openH())
         stack.callback(api.closeH)
         engine._checked(api.initH(EpanetConstants.EN_NOSAVE))
@@ -148,6 +150,18 @@ def _create_project(api: Any) -> None:
                 stack.enter_context(chdir(tempfile.gettempdir()))
         api.createproject()
     locale.setlocale(locale.LC_NUMERIC, numbers)
+
+
+def _restate_pump_power(api: Any, constants: Any, text: str) -> None:
+    """EPANET 2.3.6 converts a metric pump's POWER to horsepower twice, which adds a third to it.
+
+    A power that is set through the toolkit is converted once.
+    """
+    pumps = text.partition("[PUMPS]\n")[2].partition("[VALVES]\n")[0]
+    for name, power in re.findall(r"^(\S+) \S+ \S+ (?:\S+ \S+ )*?(?i:POWER)\S* (\S+)", pumps, re.M):
+        index = api.getlinkindex(name)
+        if power[0] != ";" and not api.getlinkvalue(index, constants.EN_PUMP_HCURVE):
+            api.setlinkvalue(index, constants.EN_PUMP_POWER, float(power))
 
 
 def _read_report(path: Path, lines: list[str]) -> None:

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tailrace.errors import InputError
 from tailrace.network import engine as epanet
 from tailrace.network.model import Model, setting_units
 from tailrace.network.soundness import Inspector
 from tailrace.units import DAY, KW, Flags, Floats
+
+_MOST_STEPS = 1_000_000  # a year by the minute is half of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,11 @@ def simulate(
     rows: dict[str, list[Any]] = defaultdict(list)
     time, length = 0, 1
     with epanet.opened(model.cleaned.text) as engine:
+        if model.duration > _MOST_STEPS * engine.seconds("HYDSTEP"):
+            raise InputError(
+                f"{model.name}: the run has over {_MOST_STEPS:,} steps. In [TIMES], shorten the "
+                "DURATION or lengthen the time steps."
+            )
         while length:
             head, status, supplied = inspector.solve(engine, time)
             outflow = engine.nodes("DEMAND")

@@ -163,22 +163,25 @@ class Inspector:
     def _place(self, time: int) -> str:
         """Run again up to the failed step, and read from its trials where the trouble is."""
         report: list[str] = []
-        cleaned = self._model.cleaned
+        cleaned, links = self._model.cleaned, self._model.links
+        change = np.zeros(len(links.ids))
         with suppress(epanet.EngineError), epanet.opened(cleaned.text, report) as engine:
             now = 0
             while now < time:
                 engine.solve()
                 now += engine.advance() or time
             engine.report_trials()
-            engine.solve()
+            for _ in range(2):  # the second solve carries on with the trials of the first
+                before = engine.links("FLOW")
+                engine.solve()
+                latest = np.abs(engine.links("FLOW") - before)
+                change = latest if latest.max() > 1e-6 * change.max() else change
         trials = "\n".join(report)
         switches = Counter(re.findall(r"(\S+) switched from", trials))
         if nodes := re.findall(r"ill-conditioned at node (\S+)", trials):
             place = f" around node {nodes[-1]}"
         elif restless := [link for link, count in switches.most_common() if count > 2]:
             place = f" (link {listed(restless)} keeps opening and shutting)"
-        elif changes := re.findall(r"flow change = \S+ for (Link|Node) (\S+)", trials):
-            place = f" (the flow is least settled at {changes[-1][0].lower()} {changes[-1][1]})"
         else:
-            place = ""
+            return f" (the flow is least settled in link {links.ids[int(change.argmax())]})"
         return restore(place, cleaned.names)

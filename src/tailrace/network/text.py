@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_EASTERN = ("gb2312", "cp932", "cp950", "cp949", "gb18030")
+_TELLING_BYTES = 100  # less text than this is too little for statistics
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 WORD = re.compile(r'"[^"\r\n]*"|[^ \t\r\n\f\v\x00\x1a\ufeff]+')
 _HEADING = re.compile(r"\[\s*([^\]]*?)\s*\]")
@@ -62,10 +64,10 @@ class Text:
             return word
         if self.codec != "latin-1":
             return word.encode("utf-8", "backslashreplace").decode()
-        return word.encode("latin-1").decode(self._code_page, "backslashreplace")
+        return word.encode("latin-1").decode(self.code_page, "backslashreplace")
 
     @cached_property
-    def _code_page(self) -> str:
+    def code_page(self) -> str:
         """The encoding of the IDs. Titles and labels are often pasted in from another."""
         prose = ("", "TITLE", "LABELS", "BACKDROP", "TAGS")
         words = {w for e in self.entries() if e.section not in prose for w in e.words}
@@ -75,12 +77,15 @@ class Text:
         # Western words have an accent here and there; other scripts fill a word with high bytes.
         if not re.search(rb"[\x80-\xff]{3}", sample) and _decodes(sample, "cp1252"):
             return "cp1252"
-        from charset_normalizer import from_bytes
+        if not re.search(rb"[\x80-\xa7\xa9-\xb7\xb9-\xbf]", sample):  # Cyrillic letters alone
+            return "cp1251"
+        pages = [page for page in _EASTERN if _decodes(sample, page)]
+        if len(pages) > 1 and len(sample) > _TELLING_BYTES:
+            from charset_normalizer import from_bytes
 
-        foreign = "".join(line for line in self.lines if not line.isascii()).encode("latin-1")
-        pages = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1256", "cp1252"]
-        guess = from_bytes(foreign, cp_isolation=pages).best()
-        return guess.encoding if guess and _decodes(sample, guess.encoding) else "latin-1"
+            if guess := from_bytes(sample, cp_isolation=pages).best():
+                return guess.encoding
+        return pages[0] if pages else "latin-1"
 
 
 def read_text(data: bytes) -> Text:

@@ -35,7 +35,7 @@ class NetworkMap:
 
 def network_map(model: Model) -> NetworkMap:
     nodes, links = model.nodes, model.links
-    known = np.isfinite(nodes.xy).all(axis=1)
+    known = np.isfinite(nodes.xy[:, 0])
     schematic = len(np.unique(nodes.xy[known], axis=0)) < 2
     xy = _laid_out(model) if schematic else nodes.xy if known.all() else _filled(model, known)
     bends = {} if schematic else links.vertices
@@ -66,7 +66,7 @@ def _graph(model: Model) -> Any:
 def _nudges(count: int) -> Floats:
     """Unit steps, each its own way, to part nodes that the topology cannot tell apart."""
     angle = _GOLDEN_ANGLE * np.arange(count)
-    return np.c_[np.cos(angle), np.sin(angle)]
+    return np.column_stack([np.cos(angle), np.sin(angle)])
 
 
 def _laid_out(model: Model) -> Floats:
@@ -76,7 +76,7 @@ def _laid_out(model: Model) -> Floats:
     graph, count = _graph(model), len(model.nodes.ids)
     rows, nearest = [], np.full(count, np.inf)
     for _ in range(min(_PIVOTS, count)):
-        rows.append(dijkstra(graph, indices=int(nearest.argmax()), unweighted=True))
+        rows.append(dijkstra(graph, indices=[int(nearest.argmax())], unweighted=True)[0])
         nearest = np.minimum(nearest, rows[-1])
     hops = np.array(rows).T
     squares = np.minimum(hops, 1.2 * hops[np.isfinite(hops)].max() + 1) ** 2

@@ -1,0 +1,1 @@
+"""Many sites at once: ranked, summed, and chosen within a budget."""

@@ -1,0 +1,145 @@
+import re
+
+import numpy as np
+import pytest
+from inp_models import DAILY, model_of
+
+from tailrace.errors import InputError, NoEnergyError
+from tailrace.network.layout import network_map
+from tailrace.network.model import open_model
+from tailrace.network.run import simulate
+from tailrace.network.valves import valve_site
+
+SHORT_PIPE = ("R J1 500 200", "R J1 0.01 900")
+
+
+def test_uneven_steps_are_weighed_by_their_length():
+    model = model_of(
+        SHORT_PIPE,
+        more="[TIMES]\nDURATION 2\nSTART CLOCKTIME 11 PM\n[CONTROLS]\nLINK V 70 AT TIME 0:15",
+    )
+    site = valve_site(model, "V")
+    assert site.duration.tolist() == [900, 2700, 3600]
+    assert site.mean_head_m == pytest.approx((60 * 0.25 + 20 * 1.75) / 2, abs=1e-3)
+    assert site.downstream == pytest.approx([30, 70, 70])
+    assert [str(time)[11:16] for time in site.time] == ["23:00", "23:15", "00:00"]
+    assert not site.dated
+    assert "some hours of the day count more" in site.warnings[-1]
+
+
+def test_a_steady_state_is_no_year():
+    assert "steady state is no year" in valve_site(model_of(), "V").warnings[0]
+
+
+def test_a_site_is_the_same_from_a_whole_run():
+    model = model_of(more=DAILY)
+    alone, shared = valve_site(model, "V"), valve_site(model, "V", simulate(model))
+    assert alone.flow[::3] == pytest.approx(
+        np.array([2, 7, 13, 15, 11, 19, 12, 9]) / 1000, rel=1e-4
+    )
+    assert (alone.head == shared.head).all() and (alone.downstream == shared.downstream).all()
+
+
+def test_a_valve_drawn_backwards_is_turned_round():
+    site = valve_site(model_of(("V J1 J2 200 PRV 30", "V J2 J1 50 TCV 10")), "V")
+    assert site.flow == pytest.approx([0.010])
+    assert site.head == pytest.approx([10 * 5.093**2 / 19.62], rel=2e-3)
+    assert "faces that way" in site.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("given", "told"), [("v", r"is it V\?"), ("P1", "is a pipe"), (None, "needs --valve")]
+)
+def test_an_unknown_valve_offers_the_others(given, told):
+    with pytest.raises(InputError, match=told) as caught:
+        valve_site(model_of(), given)
+    assert (caught.value.field, caught.value.choices) == ("valve", ("V",))
+
+
+@pytest.mark.parametrize(
+    ("swaps", "more", "told"),
+    [
+        ([(" 10 5", " 10 0")], "[STATUS]\nV CLOSED", "shut"),
+        ([(" 10 5", " 10 0")], "", "passes no water"),
+        ([("PRV 30", "PRV 200")], "", "wide open"),
+    ],
+)
+def test_a_valve_without_energy_says_why(swaps, more, told):
+    with pytest.raises(NoEnergyError, match=f"valve V is .*{told}"):
+        valve_site(model_of(*swaps, more=more), "V")
+
+
+@pytest.mark.parametrize(
+    ("swaps", "more", "told"),
+    [
+        ([], DAILY + "[CONTROLS]\nLINK P2 CLOSED AT TIME 5:30", r"5:30:00.*J3 is cut off.*P2"),
+        # So small a demand that its head looks ordinary.
+        ([("J3 10 5", "J3 10 1e-7")], "[STATUS]\nP2 CLOSED", r"J3 is cut off"),
+        ([], "[STATUS]\nP2 CLOSED\n[OPTIONS]\nDEMAND MODEL PDA", r"J3 is cut off"),
+        ([("J3 10 5", "J3 10 -1")], "[STATUS]\nP2 CLOSED", r"J3 is cut off"),
+        (
+            [("[RESERVOIRS]\nR 100", "[TANKS]\nR 99 1 0 2 10")],
+            "[TIMES]\nDURATION 9",
+            "[23]:..:.*J2",
+        ),
+        ([("PRV 30", "PSV 89.9")], "", r"0:00:00.*J[23]"),
+        ([("PRV 30", "FCV 5")], "", r"0:00:00.*junction J[23].*FCV V"),
+        ([], "[OPTIONS]\nTRIALS 1\nUNBALANCED STOP", r"0:00:00.*halts.*link \w+"),
+        ([], "[OPTIONS]\nTRIALS 1\nUNBALANCED CONTINUE", r"0:00:00.*not balance.*link \w+"),
+    ],
+)
+def test_an_unsound_run_names_the_time_and_the_place(swaps, more, told):
+    with pytest.raises(InputError, match=told):
+        simulate(model_of(*swaps, more=more))
+
+
+def test_an_isolated_node_without_demand_is_marked_and_allowed():
+    run = simulate(model_of(("J3 10 5", "J3 10 0"), more="[STATUS]\nP2 CLOSED"))
+    assert run.supplied[0].tolist() == [True, True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("swaps", "more", "told"),
+    [
+        ([("J3 10", "J3 50")], "", "negative where there is demand.* -10.1 m at junction J3"),
+        ([("PRV 30", "FCV 50")], "", "FCV V cannot pass its set flow"),
+        ([], "[OPTIONS]\nDEMAND MODEL PDA\nREQUIRED PRESSURE 60", "too low.*junction J3"),
+        ([], "[PUMPS]\nU J3 J1 HEAD C\n[CURVES]\nC 5 10", "pump U cannot lift"),
+    ],
+)
+def test_lesser_troubles_are_told_in_plain_words(swaps, more, told):
+    (warning,) = simulate(model_of(*swaps, more=more)).warnings
+    assert re.search(told, warning)
+
+
+def test_a_map_keeps_the_files_coordinates_and_fills_the_gaps():
+    drawn = "[COORDINATES]\nR 0 0\nJ1 100 0\nJ3 300 0\n[VERTICES]\nP1 0 100\nP1 100 100"
+    chart = network_map(model_of(more=drawn))
+    assert not chart.schematic
+    assert chart.link_lines[0].tolist() == [[0, 0], [0, 100], [100, 100], [100, 0]]
+    assert chart.middle("P1") == (50, 100)
+    assert chart.node_xy[chart.node_ids.index("J2")] == pytest.approx([200, 0], abs=20)
+
+
+def test_a_model_without_coordinates_is_laid_out_by_its_links():
+    chart = network_map(model_of())
+    xy = dict(zip(chart.node_ids, chart.node_xy, strict=True))
+    apart = [np.hypot(*(xy[node] - xy["R"])) for node in ("J1", "J2", "J3")]
+    assert chart.schematic and 0 < apart[0] < apart[1] < apart[2]
+
+
+@pytest.mark.parametrize(
+    ("file", "expected"),
+    [
+        ("L-TOWN.inp", {"PRV-1": 50_610, "PRV-2": 53_826, "PRV-3": 6_781}),
+        ("CTOWN.INP", {"v1": 19_560, "V45": 8_187, "V47": 10_065}),
+        ("Net6.inp", {"VALVE-3891": 23_658}),
+        ("BWSN_Network_1.inp", {"VALVE-175": 118_033, "VALVE-176": 82_795}),
+        ("ky10.inp", {"~@RV-5": 20_694, "~@RV-3": 6_197}),
+    ],
+)
+def test_public_models_give_the_reference_energy(shared_data, file, expected):
+    model = open_model(shared_data / "networks" / file)
+    run = simulate(model)
+    found = {valve: valve_site(model, valve, run).available_kwh_year for valve in expected}
+    assert found == pytest.approx(expected, rel=0.001)
