@@ -1,0 +1,88 @@
+"""The files of a fleet, each under a name of its own."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from tailrace.files import NamedBytes, Source
+from tailrace.network.soundness import listed
+from tailrace.screening.results import Failure
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".inp")
+_HIDDEN = (".", "~$", "__MACOSX")  # also Excel's lock files, and what a Mac adds to a zip
+
+
+@dataclass(frozen=True)
+class Member:
+    source: Source
+    file: str  # the file's name, with as many folders as tell it from the others
+    name: str  # the same without its suffix, unless that is what tells it apart
+
+
+@dataclass(frozen=True)
+class Fleet:
+    members: tuple[Member, ...]
+    failed: tuple[Failure, ...]  # folders with nothing to read
+    warnings: tuple[str, ...]
+
+
+def gather(sources: Sequence[Source]) -> Fleet:
+    """Open up folders, drop repeats, and name what is left. No file is read."""
+    found: dict[object, tuple[Source, tuple[str, ...]]] = {}
+    failed, passed_over, repeated = [], [], []
+    for source in sources:
+        files = [source]
+        if not isinstance(source, NamedBytes) and (folder := Path(source)).is_dir():
+            inside = list(_walk(folder))
+            files = [path for path in inside if path.suffix.lower() in _SUFFIXES]
+            passed_over += [path.name for path in inside if path.suffix.lower() not in _SUFFIXES]
+            if not files:
+                error = f"{folder}: no log or model is here. Looked for {', '.join(_SUFFIXES)}."
+                failed.append(Failure(folder.resolve().name, error))
+        for file in files:
+            if isinstance(file, NamedBytes):
+                found[len(found)] = file, PurePath(file.name).parts or ("file",)
+            elif (whole := Path(file).resolve()) in found:
+                repeated.append(whole.name)
+            else:
+                found[whole] = file, Path(file).absolute().parts
+    warnings = []
+    if passed_over:
+        warnings.append(f"Passed over, as neither logs nor models: {listed(passed_over)}.")
+    if repeated:
+        warnings.append(f"Named more than once, and screened once: {listed(repeated)}.")
+    labels = _tell_apart([parts for _, parts in found.values()])
+    stems = [label.removesuffix(PurePath(label).suffix) for label in labels]
+    alike = Counter(stems)
+    members = tuple(
+        Member(source, label, stem if alike[stem] == 1 else label)
+        for (source, _), label, stem in zip(found.values(), labels, stems, strict=True)
+    )
+    return Fleet(members, tuple(failed), tuple(warnings))
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for path in sorted(folder.rglob("*"), key=lambda path: path.parts):
+        hidden = any(part.startswith(_HIDDEN) for part in path.relative_to(folder).parts)
+        if not hidden and path.is_file():
+            yield path
+
+
+def _tell_apart(paths: list[tuple[str, ...]]) -> list[str]:
+    """The shortest ending of each path that no other has. Uploads of one name are numbered.
+
+    >>> _tell_apart([("n", "a.csv"), ("s", "a.csv"), ("s", "b.csv"), ("c.csv",), ("c.csv",)])
+    ['n/a.csv', 's/a.csv', 'b.csv', 'c.csv', 'c (2).csv']
+    """
+    endings = Counter(path[-n:] for path in set(paths) for n in range(1, len(path) + 1))
+    labels: dict[str, None] = {}
+    for path in paths:
+        depth = next((n for n in range(1, len(path)) if endings[path[-n:]] == 1), len(path))
+        label = first = "/".join(path[-depth:])
+        suffix, count = PurePath(first).suffix, 1
+        while label in labels:
+            count += 1
+            label = f"{first.removesuffix(suffix)} ({count}){suffix}"
+        labels[label] = None
+    return list(labels)
