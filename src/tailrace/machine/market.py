@@ -1,0 +1,72 @@
+"""The BEPs that a search may choose from at one speed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailrace.units import Flags, Floats, Values
+
+MARGIN = 0.10  # the market reaches this far beyond the catalogue, each way
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """A convex polygon in (ln flow [m³/s], ln head [m]), anticlockwise. Two corners make a line."""
+
+    speed_rpm: float
+    corners: Floats
+
+    @classmethod
+    def around(cls, speed_rpm: float, flows: Floats, heads: Floats) -> "Market":
+        """The convex hull of a catalogue's turbine BEPs, widened by the margin."""
+        steps = np.log([1 - MARGIN, 1 + MARGIN])
+        beps = np.log(np.column_stack([flows, heads]))
+        points = np.concatenate([beps + np.array([q, h]) for q in steps for h in steps])
+        return cls(speed_rpm, _hull(points))
+
+    @classmethod
+    def box(cls, speed_rpm: float, flows: Values, heads: Values) -> "Market":
+        """Every BEP between two flows and two heads."""
+        (q0, q1), (h0, h1) = flows, heads
+        return cls(speed_rpm, np.log([(q0, h0), (q1, h0), (q1, h1), (q0, h1)]))
+
+    def _inside(self, points: Floats) -> Flags:
+        inside = np.full(points.shape[:-1], len(self.corners) > 2)
+        for start, end in zip(self.corners, np.roll(self.corners, -1, axis=0), strict=True):
+            (dx, dy), x, y = end - start, points[..., 0] - start[0], points[..., 1] - start[1]
+            inside &= dx * y - dy * x >= -1e-9
+        return inside
+
+    def contains(self, flow: Values, head: Values) -> Flags:
+        return self._inside(np.log(np.stack(np.broadcast_arrays(flow, head), axis=-1)))
+
+    def nearest(self, points: Floats) -> Floats:
+        """Each row of (ln flow, ln head), moved to the nearest edge if it lies outside."""
+        edges = np.concatenate([self.corners[1:], self.corners[:1]]) - self.corners
+        x, y = points[:, :1] - self.corners[:, 0], points[:, 1:] - self.corners[:, 1]
+        outside = (edges[:, 0] * y < edges[:, 1] * x).any(axis=1) | (len(self.corners) < 3)
+        if not outside.any():
+            return points
+        x, y = x[outside], y[outside]
+        along = np.clip((x * edges[:, 0] + y * edges[:, 1]) / (edges**2).sum(axis=1), 0, 1)
+        edge = np.argmin((x - along * edges[:, 0]) ** 2 + (y - along * edges[:, 1]) ** 2, axis=1)
+        moved = points.copy()
+        moved[outside] = self.corners[edge] + along[np.arange(edge.size), edge, None] * edges[edge]
+        return moved
+
+
+def _hull(points: Floats) -> Floats:
+    """Andrew's monotone chain. Importing SciPy's hull would take longer than a whole map."""
+    ordered = sorted(set(map(tuple, points.tolist())))
+    hull: list[tuple[float, ...]] = []
+    for sweep in (ordered, ordered[::-1]):
+        chain: list[tuple[float, ...]] = []
+        for x, y in sweep:
+            while len(chain) > 1:
+                (x0, y0), (x1, y1) = chain[-2:]
+                if (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) > 1e-12:
+                    break
+                chain.pop()
+            chain.append((x, y))
+        hull += chain[:-1]
+    return np.array(hull)

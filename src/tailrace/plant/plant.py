@@ -1,0 +1,189 @@
+"""A plant of one or more machines, run at many steps at once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from tailrace.machine.turbine import Machine
+from tailrace.plant import layouts
+from tailrace.plant.layouts import Envelope, Layout, Point
+from tailrace.plant.reliability import Standard, failure_rate
+from tailrace.units import SPECIFIC_WEIGHT, Values
+
+
+@dataclass(frozen=True, eq=False)
+class Regulation:
+    """The limits that a plant keeps to, and its losses."""
+
+    lower: Values = 0.0  # power limits, as shares of the BEP power
+    upper: Values = np.inf
+    slowest: float = 0.5  # of the nominal speed
+    fastest: float = 1.2
+    top_speed_rpm: float = np.inf
+    series_valve: bool = True  # in the electrical layout
+    whole_head_below: float = 0.0  # W, in the electrical layout
+    unregulated_allowed: float = 0.0  # share of the time
+    generator_efficiency: float = 1.0
+    inverter_efficiency: float = 1.0
+    standard: Standard = "api"
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """Machines in a layout, or a batch of such plants where the machines hold columns."""
+
+    layout: Layout
+    machines: tuple[Machine, ...]  # equal machines are one object, repeated
+    regulation: Regulation
+    in_series: bool = False
+
+    @property
+    def electrical_efficiency(self) -> float:
+        """Electrical power over shaft power."""
+        inverter = 1.0 if self.layout == "hydraulic" else self.regulation.inverter_efficiency
+        return self.regulation.generator_efficiency * inverter
+
+    def running_sets(self) -> Iterator[tuple[int, ...]]:
+        """Each distinct set of machines that could run, smallest first."""
+        kinds = [self.machines.index(machine) for machine in self.machines]
+        for count in range(1, len(kinds) + 1):
+            yield from dict.fromkeys(tuple(sorted(c)) for c in combinations(kinds, count))
+
+    def runners(self) -> list["Runner"]:
+        made = {m: _runner(m, self.layout, self.regulation) for m in dict.fromkeys(self.machines)}
+        return [made[machine] for machine in self.machines]
+
+
+class Runner(NamedTuple):
+    """A machine's BEP with its envelope, worked out once for all steps."""
+
+    flow: Values
+    head: Values
+    power: Values
+    envelope: Envelope
+
+
+def _runner(machine: Machine, layout: Layout, limits: Regulation) -> Runner:
+    curves = machine.curves
+    most = curves.flow_at_power(limits.upper) if np.all(np.isfinite(limits.upper)) else np.inf
+    envelope = Envelope(curves, limits.lower, limits.upper, most)
+    if layout != "hydraulic":
+        fastest = limits.fastest
+        if np.isfinite(limits.top_speed_rpm):
+            fastest = np.clip(limits.top_speed_rpm / machine.speed_rpm, limits.slowest, fastest)
+        envelope = envelope._replace(
+            slowest=limits.slowest, fastest=fastest, best_v=curves.best_speed_per_flow
+        )
+    if layout == "coupled":
+        envelope = envelope._replace(best_v_at_head=curves.best_speed_per_flow_at_head)
+    return Runner(machine.flow, machine.head, machine.power, envelope)
+
+
+class Steps(NamedTuple):
+    """What a plant does at each step. Only `power` and `regulated` are set unless asked for."""
+
+    power: Values  # W at the shafts
+    regulated: Values
+    running: Values = 0  # machines
+    flow: Values = 0.0  # m³/s through the machines
+    head: Values = 0.0  # m that they take
+    speed: Values = 0.0  # over nominal, the mean of those running
+    relative_flow: Values = 0.0  # over the BEP flow at that speed, likewise
+    failure_rate: Values = 0.0  # over the rate at the BEP, likewise
+
+
+def point(plant: Plant, runner: Runner, flow: Values, head: Values, exact: bool = False) -> Point:
+    """One machine's operating point, relative to its BEP, before the lower limit."""
+    at = (runner.envelope, flow / runner.flow, head / runner.head, exact)
+    if plant.layout == "hydraulic":
+        return layouts.hydraulic(*at)
+    if plant.layout == "coupled":
+        return layouts.coupled(*at)
+    if not plant.regulation.series_valve:
+        return layouts.electrical_without_valve(*at)
+    best = layouts.electrical(*at)
+    if not plant.regulation.whole_head_below:
+        return best
+    whole = layouts.electrical_without_valve(*at)
+    swap = whole.regulated & (best.power * runner.power < plant.regulation.whole_head_below)
+    return Point(*(np.where(swap, a, b) for a, b in zip(whole, best, strict=True)))
+
+
+def _run_one(plant: Plant, runner: Runner, flow: Values, head: Values, detail: bool) -> Steps:
+    q, s, p, regulated = point(plant, runner, flow, head, detail)
+    on = p > runner.envelope.lower * (1 - 1e-12)
+    if not detail:
+        return Steps(p * on * runner.power, regulated)
+    relative = q / s
+    through = q * runner.flow * on
+    taken = np.clip(s * s * runner.envelope.curves.head(relative) * runner.head, 0, head) * on
+    # Far outside its range, a curve model can promise more than the water holds.
+    power = np.minimum(p * on * runner.power, SPECIFIC_WEIGHT * through * taken)
+    rate = failure_rate(relative, plant.regulation.standard)
+    return Steps(power, regulated, on * 1, through, taken, s * on, relative * on, rate * on)
+
+
+def _claim(plant: Plant, runner: Runner, flow: Values, head: Values) -> Values:
+    """A machine's claim on the head (in series) or on the flow (in parallel).
+
+    At fixed speed it is what the machine would take alone; at free speed, its BEP.
+    """
+    e = runner.envelope
+    if plant.layout != "hydraulic":
+        return runner.head if plant.in_series else runner.flow
+    if plant.in_series:
+        wanted = e.curves.head(np.minimum(flow / runner.flow, e.most_flow))
+        return runner.head * np.maximum(wanted, 1e-6)
+    wanted = np.minimum(e.curves.flow_at_head(head / runner.head), e.most_flow)
+    return runner.flow * np.maximum(wanted, 1e-6)
+
+
+def _run_set(
+    plant: Plant, members: list[tuple[Runner, int]], flow: Values, head: Values, detail: bool
+) -> Steps:
+    """Machines running together, each with its number. They share in proportion to their claims."""
+    claims = [_claim(plant, r, flow, head) if len(members) > 1 else 1.0 for r, _ in members]
+    total = sum(claim * count for claim, (_, count) in zip(claims, members, strict=True))
+    parts = []
+    for claim, (runner, count) in zip(claims, members, strict=True):
+        given = (
+            (flow, head * (claim / total)) if plant.in_series else (flow * (claim / total), head)
+        )
+        parts += [_run_one(plant, runner, *given, detail)] * count
+    power, regulated = parts[0][:2]
+    for part in parts[1:]:
+        power, regulated = power + part.power, regulated & part.regulated
+    if plant.layout == "electrical":
+        power = power * regulated
+    if not detail:
+        return Steps(power, regulated)
+    running = sum(part.running for part in parts) * regulated
+    flows = [part.flow * regulated for part in parts]
+    through = np.maximum.reduce(flows) if plant.in_series else sum(flows)
+    taken = sum(q * part.head for q, part in zip(flows, parts, strict=True))
+    means = (sum(part[i] for part in parts) * regulated / np.maximum(running, 1) for i in (5, 6, 7))
+    return Steps(power, regulated, running, through, taken / np.maximum(through, 1e-30), *means)
+
+
+def run(
+    plant: Plant, runners: list[Runner], flow: Values, head: Values, detail: bool = False
+) -> Steps:
+    """Run the best set of machines at each step. Flow [m³/s] and head [m] must be above zero."""
+    if len(runners) == 1:
+        return _run_one(plant, runners[0], flow, head, detail)
+    best: Steps | None = None
+    for chosen in plant.running_sets():
+        members = [(runners[kind], chosen.count(kind)) for kind in dict.fromkeys(chosen)]
+        steps = _run_set(plant, members, flow, head, detail)
+        if best is None:
+            best = steps
+        elif detail:
+            better = (steps.power > best.power * (1 + 1e-12)) | (steps.regulated > best.regulated)
+            best = Steps(*(np.where(better, a, b) for a, b in zip(steps, best, strict=True)))
+        else:
+            best = Steps(np.maximum(best.power, steps.power), best.regulated | steps.regulated)
+    assert best is not None
+    return best
