@@ -168,11 +168,15 @@ def resolve(
         raise _refusal(str(name), values[str(name)], where) from None
 
 
-def study_file(assumptions: Assumptions) -> str:
-    """A commented TOML file that holds every assumption."""
+def study_file(assumptions: Assumptions, template: bool = False) -> str:
+    """A commented TOML file that holds every assumption.
+
+    A template comments out the values that the preset gives, so that changing its preset works.
+    """
+    preset = resolve(assumptions.preset)
     lines = [
         "# A Tailrace study. Use it with --settings; flags override it.",
-        "# A setting that you delete takes its value from the preset.",
+        "# A setting that is absent, or has # before it, takes its value from the preset.",
         f"format = {FORMAT}",
     ]
     group = ""
@@ -185,5 +189,7 @@ def study_file(assumptions: Assumptions) -> str:
         comment = f"{setting.meaning}{unit}. Takes {setting.accepts}."
         lines += ["", *textwrap.wrap(comment, 80, initial_indent="# ", subsequent_indent="# ")]
         # JSON's numbers, words and lists are TOML's too, but for one control character.
-        lines.append(f"{name} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", "\\u007f"))
+        line = f"{name} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", "\\u007f")
+        inherited = name != "preset" and getattr(preset, name) == getattr(assumptions, name)
+        lines.append(f"#{line}" if template and inherited else line)
     return "\n".join(lines) + "\n"

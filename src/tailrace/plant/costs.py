@@ -59,7 +59,7 @@ def machine_cost(machine: Machine, costs: Costs) -> Values:
 
 
 def _valves_cost(plant: Plant, costs: Costs, design_flow: float) -> float:
-    """A series valve and a bypass (one valve if electrical), and one more for each added machine."""
+    """A valve for each machine, and one for the plant unless it is electrical."""
     count = len(plant.machines)
     flows = [design_flow if plant.in_series else design_flow / count] * count
     if plant.layout != "electrical":

@@ -1,0 +1,145 @@
+"""Warnings about a design: where its figures rest on a model used outside its range."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tailrace.machine.turbine import specific_speed, typical_diameter
+from tailrace.plant.operation import Operation, operate
+from tailrace.selection.design import Design, Unit
+from tailrace.selection.study import Study
+from tailrace.units import LPS
+
+_POOR_FIT = 0.25  # of the available energy
+
+
+def study_cautions(study: Study) -> Iterator[str]:
+    """What the readers found, and assumptions that are easily misread."""
+    a = study.assumptions
+    yield from study.site.warnings
+    for source in (study.catalogue, study.prototype):
+        yield from source.warnings if source else ()
+    if a.currency.strip().upper() not in ("EUR", "€", "EURO", "EUROS") and a.cost_factor == 1:
+        yield (
+            f"Money is labelled {a.currency}, but the built-in costs are euros of about 2020. "
+            "Convert them with cost_factor, or set your own."
+        )
+    prices = study.price
+    if np.median(prices) > 2 * a.cost_factor:
+        yield (
+            f"The price is {np.median(prices):g} {a.currency} per kWh, which is very high beside "
+            "the costs. Check that it is not per MWh or in cents."
+        )
+    if study.site.price is not None and a.hourly_prices:
+        yield "The tariff file is used, and hourly_prices is not."
+    elif a.hourly_prices and a.price != type(a).model_fields["price"].default:
+        yield "hourly_prices is used, and price is not."
+    if a.peak_efficiency == 1 and not study.prototype:
+        yield (
+            "A free BEP is taken as 100 % efficient, so its energy and money are upper bounds."
+            + (" Pumps keep their own efficiency." if a.use_pump_efficiency else "")
+        )
+
+
+def _model_range(study: Study, unit: Unit, ran: Operation) -> str | None:
+    model = study.assumptions.curves
+    if model == "novara" and not 5 <= unit.specific_speed <= 100:
+        return f"its specific speed is {unit.specific_speed:.0f}, and they hold from 5 to 100"
+    if model == "novara" and unit.bep_flow_lps > 500:
+        return f"its BEP flow is {unit.bep_flow_lps:,.0f} L/s, and they hold up to 500 L/s"
+    duty = unit.pump_duty
+    as_pump = specific_speed(duty.flow_lps * LPS, duty.head_m, duty.speed_rpm)
+    if model == "derakhshan" and not 14 <= as_pump <= 60:
+        return f"its specific speed as a pump is {as_pump:.0f}, and they hold from 14 to 60"
+    flow = unit.bep_flow_lps * LPS
+    diameter = unit.diameter_m or typical_diameter(flow, unit.bep_head_m)
+    number = ran.relative_flow.max() * flow / (unit.speed_rpm / 60 * diameter**3)
+    if model == "pugliese" and number > 0.30:
+        return f"its flow number reaches {number:.2f}, and they hold below 0.30"
+    return None
+
+
+def _prototype_range(study: Study, unit: Unit, ran: Operation) -> Iterator[str]:
+    assert study.prototype
+    low, high = study.prototype.measured_range
+    outside = (ran.relative_flow < 0.99 * low) | (ran.relative_flow > 1.01 * high)
+    share = study.site.mean(ran.power * outside) / max(study.site.mean(ran.power), 1e-300)
+    if share > 0.02:
+        yield f"{share:.0%} of its energy is made outside the measured range of flows."
+    size = (unit.diameter_m or 0) / study.prototype.machine.diameter
+    if not 0.5 <= size <= 2:
+        yield f"it is {size:.1f} times the prototype's size, which would change its efficiency."
+
+
+def _unit_cautions(study: Study, unit: Unit, ran: Operation) -> Iterator[str]:
+    if study.prototype and unit.pump in (None, study.prototype.name):
+        yield from _prototype_range(study, unit, ran)
+    elif cause := _model_range(study, unit, ran):
+        yield f"it lies outside the {study.assumptions.curves} curves' range: {cause}."
+    if unit.basis == "generic":
+        beyond = ", and DN 25 lies beyond the fit" if " 25-" in (unit.pump or "") else ""
+        yield (
+            f"this is an estimate of a standard size and no maker's data{beyond}. Take its pump "
+            "duty to a supplier, or rank real pumps with --catalogue."
+        )
+    elif unit.basis == "converted" and unit.efficiency > unit.pump_duty.efficiency + 0.05:
+        yield (
+            f"it is given {unit.efficiency:.0%} as a turbine, but reaches only "
+            f"{unit.pump_duty.efficiency:.0%} as a pump. Set use_pump_efficiency for a safer figure."
+        )
+    margin = unit.supplier.cavitation_margin_m
+    if margin is not None and margin < 0:
+        yield (
+            f"it may cavitate: the back pressure falls {-margin:.1f} m short of the estimated "
+            "need. Put the series valve after it, or ask the supplier for its need."
+        )
+
+
+def design_cautions(study: Study, design: Design, label: str) -> Iterator[str]:
+    """Warnings about one design. `label` names it where it is no catalogue pump."""
+    name, unregulated = design.pump or label, design.time_in_region["unregulated"]
+    if not design.feasible:
+        yield (
+            f"{name}: the {design.layout} layout cannot hold the downstream pressure for "
+            f"{unregulated:.1%} of the time, and {study.assumptions.unregulated_share:.1%} is "
+            "allowed. It is infeasible, and counts no energy."
+        )
+    elif design.energy_kwh_year <= 0:
+        yield f"{name}: it never has the flow and head to generate at this site."
+    if design.energy_kwh_year <= 0:
+        return
+    if unregulated > 0:
+        yield (
+            f"{name}: the downstream pressure is not held for {unregulated * 8760:.0f} hours a "
+            "year, and this layout has no bypass. Check that supply can bear that."
+        )
+    ran = operate(design.plant, study.site)
+    for unit in dict.fromkeys(design.units):
+        yield from (f"{unit.pump or label}: {text}" for text in _unit_cautions(study, unit, ran))
+
+
+def is_too_large(study: Study, best: Design) -> bool:
+    """Whether the site lies beyond the market, with much more flow or head than the plant takes."""
+    if study.prototype or study.assumptions.search_space != "market":
+        return False
+    flow, head = study.record.centre
+    across, along = (1, best.machines) if best.arrangement == "series" else (best.machines, 1)
+    flow, head = flow / across, head / along
+    beyond = not any(market.contains(0.8 * flow, 0.75 * head) for market in study.markets)
+    return beyond and (flow > 1.5 * best.bep_flow_lps * LPS or head > 1.7 * best.bep_head_m)
+
+
+def fit_cautions(study: Study, choice: Design | None, too_large: bool) -> Iterator[str]:
+    machines = study.assumptions.machines
+    if too_large and machines < 4:
+        what = "one pump" if machines == 1 else f"{machines} pumps"
+        yield f"The site is too large for {what}. Try --machines 4."
+    elif too_large:
+        yield "The site is too large even for four pumps. Ask for a purpose-built turbine too."
+    elif choice is None:
+        yield "No pump in the catalogue fits the site: none would generate."
+    elif choice.global_efficiency < _POOR_FIT:
+        yield (
+            f"No pump fits the site well: the first choice recovers {choice.global_efficiency:.0%} "
+            "of the available energy."
+        )

@@ -1,0 +1,135 @@
+"""A record's steps merged into a few hundred cells, so that a search need not visit each one."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailrace.plant.site import Site
+from tailrace.units import SPECIFIC_WEIGHT, Floats
+
+Labels = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Steps with energy, or groups of them. Weights are shares of the site's whole time."""
+
+    flow: Floats
+    head: Floats
+    weight: Floats
+    price: Floats
+    downstream: Floats
+    blocked: float = 0.0  # share of the time with flow but no head
+    labels: Labels | None = None  # each step's cell; None where each step is a cell
+
+    @classmethod
+    def of(cls, site: Site, price: Floats) -> "Cells":
+        downstream = np.zeros(site.rows) if site.downstream is None else site.downstream
+        columns = (site.flow, site.head, site.weight, price, downstream)
+        blocked = float(site.weight[(site.flow > 0) & ~site.active].sum())
+        return cls(*(column[site.active] for column in columns), blocked=blocked)  # type: ignore[misc]
+
+    @property
+    def size(self) -> int:
+        return self.flow.size
+
+    @cached_property
+    def available_power(self) -> float:
+        return SPECIFIC_WEIGHT * float(np.einsum("i,i,i", self.weight, self.flow, self.head))
+
+    @cached_property
+    def centre(self) -> tuple[float, float]:
+        """The flow and head about which the energy lies."""
+        energy = self.weight * self.flow * self.head
+        flow, head = (float(np.average(v, weights=energy)) for v in (self.flow, self.head))
+        return flow, head
+
+    def take(self, rows: NDArray[np.bool_]) -> "Cells":
+        columns = (self.flow, self.head, self.weight, self.price, self.downstream)
+        return Cells(*(column[rows] for column in columns), blocked=self.blocked)  # type: ignore[misc]
+
+    def with_back_pressure(self, rise: Floats | float) -> "Cells":
+        """The same upstream pressure against a higher downstream one."""
+        head = self.head - rise
+        shifted = replace(self, head=head, downstream=self.downstream + rise)
+        if (head > 0).all():
+            return shifted
+        blocked = self.blocked + float(self.weight[head <= 0].sum())
+        return replace(shifted.take(head > 0), blocked=blocked)
+
+    def merged(self, labels: Labels) -> "Cells":
+        """One cell for each label. Power grows as the square of flow, so flow is the RMS."""
+        weight = np.bincount(labels, self.weight)
+        used = weight > 0
+
+        def mean(values: Floats) -> Floats:
+            return np.bincount(labels, self.weight * values)[used] / weight[used]
+
+        return Cells(
+            np.sqrt(mean(self.flow**2)),
+            mean(self.head),
+            weight[used],
+            mean(self.price),
+            mean(self.downstream),
+            self.blocked,
+            (np.cumsum(used) - 1)[labels],
+        )
+
+
+def merge(steps: Cells, count: int) -> Cells:
+    """About `count` cells. The steps at the record's extremes stay cells of their own."""
+    return steps if steps.size <= count else steps.merged(cluster(steps, count))
+
+
+def cluster(steps: Cells, count: int) -> Labels:
+    """Label the steps by splitting, again and again, the groups that are heaviest and widest."""
+    if steps.size <= count:
+        return np.arange(steps.size)
+    flow, head = steps.centre
+    x, y = np.sqrt(steps.flow / flow), 0.7 * np.sqrt(steps.head / head)
+    # Steps that share a square of a fine grid move together, which bounds the work of splitting.
+    squares = _rank(x) * _GRID + _rank(y)
+    weight = np.bincount(squares, steps.weight)
+    used = np.flatnonzero(weight)
+    centres = [np.bincount(squares, steps.weight * v)[used] / weight[used] for v in (x, y)]
+    of_square = np.zeros(weight.size, np.intp)
+    of_square[used] = _split(centres[0], centres[1], weight[used], count)
+    labels = of_square[squares]
+    # Whether the electrical layout can regulate at all is decided at the extremes.
+    extremes = {int(np.argmax(a * x + b * y)) for a, b in _DIRECTIONS}
+    labels[sorted(extremes)] = labels.max() + 1 + np.arange(len(extremes))
+    return labels
+
+
+_GRID = 512
+_DIRECTIONS = ((-1, 0), (-1, -1), (0, -1), (1, -4), (1, -2), (1, -1), (2, -1), (1, 0))
+
+
+def _rank(values: Floats) -> Labels:
+    """Grid lines are even over all but the outliers, which get a few coarse ones of their own."""
+    sample = values[:: max(1, values.size // 4096)]
+    low, high = np.quantile(sample, [0.002, 0.998])
+    scaled = (values - low) / max(high - low, 1e-6)
+    inner = np.clip(scaled, 0, 1)
+    return np.asarray((32 + inner * (_GRID - 65) + 32 * np.tanh(4 * (scaled - inner))), np.intp)
+
+
+def _split(x: Floats, y: Floats, weight: Floats, count: int) -> Labels:
+    labels, groups = np.zeros(x.size, np.intp), 1
+    while groups < count:
+        total = np.maximum(np.bincount(labels, weight, groups), 1e-300)
+        dx, dy = (v - (np.bincount(labels, weight * v, groups) / total)[labels] for v in (x, y))
+        spread_x, spread_y = (np.bincount(labels, weight * d * d, groups) / total for d in (dx, dy))
+        spread = np.sqrt(spread_x + spread_y)
+        need = np.where(spread > 1e-7, total**0.6 * spread, 0.0)
+        chosen = np.argsort(-need)[: min(max(1, groups // 2), count - groups)]
+        chosen = chosen[need[chosen] > 0]
+        if not chosen.size:
+            break
+        new = np.arange(groups)
+        new[chosen] = groups + np.arange(chosen.size)
+        beyond = np.where((spread_x >= spread_y)[labels], dx, dy) > 0
+        labels, groups = np.where(beyond, new[labels], labels), groups + chosen.size
+    return labels

@@ -1,0 +1,225 @@
+"""A plant's figures at a site, from the whole record."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from tailrace.assumptions import Objective
+from tailrace.machine.conversion import Conversion, to_pump
+from tailrace.machine.pump import Pump
+from tailrace.machine.turbine import MOTOR_PER_GENERATOR_SPEED, Machine, peak_efficiency
+from tailrace.plant.costs import cost_items, investment_and_upkeep
+from tailrace.plant.finance import irr
+from tailrace.plant.layouts import Layout
+from tailrace.plant.operation import Operation, operate
+from tailrace.plant.plant import Plant
+from tailrace.plant.supplier import Supplier, supplier_figures
+from tailrace.selection.objective import is_feasible, least_capability
+from tailrace.selection.stock import Basis, basis
+from tailrace.selection.study import Study
+from tailrace.units import KW, LPS, kwh_year
+
+# Marks a field that is not part of the JSON or of the public API.
+INTERNAL = {"internal": True}
+
+
+@dataclass(frozen=True)
+class PumpDuty:
+    """The BEP as a pump, to look for in a maker's charts."""
+
+    flow_lps: float
+    head_m: float
+    speed_rpm: float
+    efficiency: float
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One machine of a design."""
+
+    pump: str | None  # None for a free BEP
+    basis: Basis | None  # where a pump's turbine BEP comes from
+    bep_flow_lps: float
+    bep_head_m: float
+    speed_rpm: float
+    efficiency: float
+    specific_speed: float
+    bep_power_kw: float
+    max_flow_lps: float | None  # at the upper limit and nominal speed
+    diameter_m: float | None
+    pump_duty: PumpDuty
+    supplier: Supplier
+
+
+@dataclass(frozen=True)
+class Design:
+    """A plant and what it earns. With several machines, the BEP figures are the largest one's."""
+
+    layout: Layout
+    feasible: bool
+    machines: int
+    arrangement: Literal["single", "parallel", "series"]
+    pump: str | None
+    bep_flow_lps: float
+    bep_head_m: float
+    speed_rpm: float
+    efficiency: float
+    specific_speed: float
+    bep_power_kw: float
+    max_flow_lps: float | None
+    diameter_m: float | None
+    upper_limit: float | None
+    energy_kwh_year: float
+    own_use_kwh_year: float
+    global_efficiency: float
+    dimensionless_energy: float
+    co2_tonnes_year: float
+    investment: float
+    costs: dict[str, float]  # the investment, by item
+    revenue_year: float
+    upkeep_year: float
+    npv: float
+    payback_years: float | None
+    irr: float | None
+    cost_per_kwh: float | None
+    capability: float
+    flexibility: float | None  # None without a downstream pressure
+    reliability: float | None
+    effectiveness: float | None
+    time_in_region: dict[str, float]  # shares of the time, by `operation.REGIONS`
+    units: tuple[Unit, ...]  # largest first
+    plant: Plant = field(metadata=INTERNAL, repr=False, compare=False)
+    shortlisted: bool | None = None  # this and the rest are for catalogue pumps
+    energy_p90_kwh_year: float | None = None
+    energy_p50_kwh_year: float | None = None
+    energy_p10_kwh_year: float | None = None
+    npv_p90: float | None = None
+    npv_p50: float | None = None
+    npv_p10: float | None = None
+    chance_of_paying: float | None = None
+    chance_of_best: float | None = None
+
+
+def rank_key(design: Design, objective: Objective) -> tuple[bool, float, float]:
+    """Sorts the best design first. Among equals the cheaper wins."""
+    if objective == "payback":
+        net = (design.revenue_year - design.upkeep_year) / max(design.investment, 1e-9)
+        value = 1 / max(design.payback_years, 1e-9) if design.payback_years is not None else net
+    else:
+        values = {"energy": design.energy_kwh_year, "npv": design.npv}
+        value = values.get(objective, design.effectiveness or 0.0)
+    return design.energy_kwh_year <= 0, -float(f"{value:.9g}"), design.investment
+
+
+def pump_duty(conversion: Conversion, machine: Machine, pump: Pump | None = None) -> PumpDuty:
+    """A pump's own duty, or the turbine BEP converted back and slowed to a motor's speed."""
+    if pump and pump.mode == "pump" and pump.efficiency:
+        return PumpDuty(pump.flow / LPS, pump.head, pump.speed_rpm, pump.efficiency)
+    efficiency = float(machine.efficiency)
+    if efficiency >= 1:  # a placeholder, as in HYPER's dimensionless maps
+        efficiency = float(peak_efficiency(machine.flow, machine.head, machine.speed_rpm))
+    motor = machine.similar(machine.speed_rpm * MOTOR_PER_GENERATOR_SPEED)
+    flow, head = to_pump(conversion, motor.flow, motor.head, efficiency)
+    return PumpDuty(float(flow) / LPS, float(head), float(motor.speed_rpm), efficiency)
+
+
+def _unit(study: Study, plant: Plant, machine: Machine, pump: Pump | None, ran: Operation) -> Unit:
+    if len(plant.machines) > 1:
+        layout: Layout = "hydraulic" if plant.layout == "hydraulic" else "coupled"
+        ran = operate(replace(plant, layout=layout, machines=(machine,)), study.site)
+    upper = plant.regulation.upper
+    most = machine.curves.flow_at_power(upper) * machine.flow if math.isfinite(upper) else None
+    return Unit(
+        pump=pump.name if pump else None,
+        basis=basis(pump) if pump else None,
+        bep_flow_lps=float(machine.flow) / LPS,
+        bep_head_m=float(machine.head),
+        speed_rpm=float(machine.speed_rpm),
+        efficiency=float(machine.efficiency),
+        specific_speed=float(machine.specific_speed),
+        bep_power_kw=float(machine.power) / KW,
+        max_flow_lps=None if most is None else float(most) / LPS,
+        diameter_m=None if machine.diameter is None else float(machine.diameter),
+        pump_duty=pump_duty(study.assumptions.conversion, machine, pump),
+        supplier=supplier_figures(machine, ran),
+    )
+
+
+def pump_names(names: Sequence[str | None]) -> str | None:
+    """One name for a plant's pumps.
+
+    >>> pump_names(["B", "A", "B"])
+    'A + 2 × B'
+    """
+    counts = Counter(sorted(filter(None, names)))
+    return " + ".join(f"{n} × {p}" if n > 1 else p for p, n in counts.items()) or None
+
+
+def describe(study: Study, plant: Plant, pumps: Sequence[Pump] = ()) -> Design:
+    """Run a plant over the whole record and price it. `pumps` name its machines, in order."""
+    site, assumptions, finance = study.site, study.assumptions, study.finance
+    ran = operate(plant, site)
+    regions = ran.time_in_region
+    feasible = bool(is_feasible(plant, regions["unregulated"]))
+    power = ran.power * feasible
+    own = np.minimum(power, assumptions.own_use_kw * KW)
+    energy, own_energy = kwh_year(site.mean(power)), kwh_year(site.mean(own))
+    revenue = kwh_year(site.mean((power - own) * study.price))
+    revenue += own_energy * assumptions.own_use_price
+    items = cost_items(plant, study.costs, study.design_flow)
+    investment, upkeep = map(float, investment_and_upkeep(items, study.costs))
+    rate = float(finance.payback_rate(investment, upkeep, revenue))
+
+    capability = energy / site.available_kwh_year
+    reliability = site.mean(1.0 * (power > 0)) / site.mean(ran.failure_rate) if energy else None
+    flexibility = effectiveness = None
+    if site.downstream is not None:
+        least = float(least_capability(study, plant, study.record)[0])
+        flexibility = least / capability if energy else None
+        effectiveness = least * (reliability or 0.0)
+
+    named = dict(zip(plant.machines, pumps or [None] * len(plant.machines), strict=True))
+    made = {machine: _unit(study, plant, machine, pump, ran) for machine, pump in named.items()}
+    units = sorted((made[machine] for machine in plant.machines), key=lambda u: -u.bep_power_kw)
+    lead, upper = units[0], float(plant.regulation.upper)
+    efficiency = np.average([u.efficiency for u in units], weights=[u.bep_power_kw for u in units])
+    return Design(
+        layout=plant.layout,
+        feasible=feasible,
+        machines=len(units),
+        arrangement="single" if len(units) == 1 else "series" if plant.in_series else "parallel",
+        pump=pump_names([unit.pump for unit in units]),
+        bep_flow_lps=lead.bep_flow_lps,
+        bep_head_m=lead.bep_head_m,
+        speed_rpm=lead.speed_rpm,
+        efficiency=lead.efficiency,
+        specific_speed=lead.specific_speed,
+        bep_power_kw=lead.bep_power_kw,
+        max_flow_lps=lead.max_flow_lps,
+        diameter_m=lead.diameter_m,
+        upper_limit=upper if math.isfinite(upper) else None,
+        energy_kwh_year=energy,
+        own_use_kwh_year=own_energy,
+        global_efficiency=capability,
+        dimensionless_energy=capability / float(efficiency),
+        co2_tonnes_year=energy * assumptions.co2_kg_per_kwh / 1000,
+        investment=investment,
+        costs={item: float(cost) for item, cost in items.items()},
+        revenue_year=revenue,
+        upkeep_year=upkeep,
+        npv=float(finance.npv(investment, upkeep, revenue)),
+        payback_years=1 / rate if rate > 0 else None,
+        irr=irr(finance.cash_flow(investment, upkeep, revenue)),
+        cost_per_kwh=finance.cost_per_kwh(investment, upkeep, energy),
+        capability=capability,
+        flexibility=flexibility,
+        reliability=reliability,
+        effectiveness=effectiveness,
+        time_in_region=regions,
+        units=tuple(units),
+        plant=plant,
+    )

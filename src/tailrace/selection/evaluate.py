@@ -1,0 +1,122 @@
+"""One machine at a site, and the objective over a grid of machines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from tailrace.assumptions import Assumptions
+from tailrace.plant.operation import Operation, operate
+from tailrace.plant.site import Site
+from tailrace.selection.cautions import design_cautions, study_cautions
+from tailrace.selection.design import INTERNAL, Design, describe
+from tailrace.selection.maps import Grid, best_on_grid, kinds_of, objective_grid, speeds_on_offer
+from tailrace.selection.ranking import Offer
+from tailrace.selection.select import first, prototype_designs
+from tailrace.selection.study import Study
+from tailrace.selection.uncertainty import with_uncertainty
+from tailrace.units import LPS, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The result of `evaluate`."""
+
+    site: Site
+    design: Design  # in its best layout
+    designs: tuple[Design, ...]  # in each layout
+    assumptions: Assumptions
+    warnings: tuple[str, ...]
+    study: Study = field(metadata=INTERNAL, repr=False)
+
+    @cached_property
+    def operation(self) -> Operation:
+        return operate(self.design.plant, self.site)
+
+
+def _evaluation(study: Study, candidates: list[Design]) -> Evaluation:
+    designs = [first(study, [d for d in candidates if d.layout == name]) for name in study.layouts]
+    best = first(study, designs)
+    if best.pump:
+        designs[designs.index(best)] = best = with_uncertainty(study, [best])[0]
+    warnings = (*study_cautions(study), *design_cautions(study, best, "The machine"))
+    return Evaluation(study.site, best, tuple(designs), study.assumptions, warnings, study)
+
+
+def evaluate_bep(
+    study: Study,
+    flow: float,
+    head: float,
+    speed_rpm: float | None = None,
+    efficiency: float | None = None,
+) -> Evaluation:
+    """`machines` equal machines with that BEP [m³/s, m], at the best speed on offer unless given."""
+    offered, _ = speeds_on_offer(study, np.array(flow), np.array(head))
+    speeds = [speed_rpm] if speed_rpm else [speed for speed, where in offered.items() if where]
+    plants = [kind.plant(study, flow, head) for kind in kinds_of(study, speeds)]
+    if efficiency is not None:
+        plants = [
+            replace(p, machines=(replace(p.machines[0], efficiency=efficiency),) * len(p.machines))
+            for p in plants
+        ]
+    return _evaluation(study, [describe(study, plant) for plant in plants])
+
+
+def evaluate_pumps(study: Study, names: Sequence[str]) -> Evaluation:
+    """The named pumps together, or `machines` of one. No name means the prototype as measured."""
+    if not names:
+        return _evaluation(study, prototype_designs(study))
+    pumps = tuple(study.stock.find(name) for name in names)
+    if len(pumps) == 1:
+        pumps *= study.assumptions.machines
+    choices = product(study.layouts, [pumps], study.arrangements(len(pumps)), study.upper_limits)
+    return _evaluation(study, [Offer(*choice).design(study) for choice in choices])
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectiveMap:
+    """The result of `map`."""
+
+    site: Site
+    best: Design  # the best grid point
+    flows_lps: Floats
+    heads_m: Floats
+    values: Floats  # [head][flow]; NaN where there is no such figure
+    assumptions: Assumptions
+    warnings: tuple[str, ...]
+    grid: Grid = field(metadata=INTERNAL, repr=False)
+    study: Study = field(metadata=INTERNAL, repr=False)
+
+
+def objective_map(
+    study: Study, flows_lps: Floats, heads_m: Floats, speed_rpm: float | None = None
+) -> ObjectiveMap:
+    grid = objective_grid(study, flows_lps * LPS, heads_m, speed_rpm)
+    best = describe(study, best_on_grid(study, grid))
+    warnings = [*study_cautions(study), *design_cautions(study, best, "The best grid point")]
+    column = int(np.argmin(np.abs(flows_lps - best.bep_flow_lps)))
+    row = int(np.argmin(np.abs(heads_m - best.bep_head_m)))
+    if best.energy_kwh_year > 0:
+        figures = {"energy": best.energy_kwh_year, "npv": best.npv, "payback": best.payback_years}
+        exact = figures.get(study.assumptions.objective, best.effectiveness)
+        grid.values[row, column] = np.nan if exact is None else exact
+        if not grid.in_market[row, column] and not study.prototype:
+            warnings.append(
+                "The best grid point lies outside the market: no such pump is on offer."
+            )
+        sides = ((column, flows_lps.size), (row, heads_m.size))
+        if any(size > 2 and index in (0, size - 1) for index, size in sides):
+            warnings.append("The best grid point lies on the map's edge. Widen the ranges.")
+    return ObjectiveMap(
+        study.site,
+        best,
+        flows_lps,
+        heads_m,
+        grid.values,
+        study.assumptions,
+        tuple(warnings),
+        grid,
+        study,
+    )

@@ -1,0 +1,256 @@
+"""Find the best BEP in the market: map it, zoom in on each peak, and polish with Nelder-Mead.
+
+The search runs on merged cells. Near a peak, the steps that may switch on or off there are given
+cells of their own, and the winner is chosen on the whole record.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from tailrace.machine.market import Market
+from tailrace.plant.layouts import Layout
+from tailrace.plant.plant import Plant, run
+from tailrace.selection.cells import Cells, cluster, merge
+from tailrace.selection.objective import UNUSABLE, merit
+from tailrace.selection.study import SEARCHED_LIMITS, Study
+from tailrace.units import Floats
+
+_MAP_BUDGET = 400_000  # machine-steps in the first map of each market
+_RIVAL = 0.015  # a peak this near the best, in shares of its earnings, is followed too
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Plants of one kind as points: ln flow and ln head of each size, then any ln upper limit."""
+
+    study: Study
+    layout: Layout
+    market: Market
+    count: int = 1
+    in_series: bool = False
+    equal: bool = True
+
+    @property
+    def sizes(self) -> int:
+        return 1 if self.equal else self.count
+
+    def allowed(self, points: Floats) -> Floats:
+        """Each point, moved to the nearest that the market offers."""
+        beps = self.market.nearest(points[:, : 2 * self.sizes].reshape(-1, 2))
+        limits = np.clip(points[:, 2 * self.sizes :], *np.log(SEARCHED_LIMITS))
+        return np.hstack([beps.reshape(len(points), -1), limits])
+
+    def plant(self, points: Floats) -> Plant:
+        """One plant for a point, or a batch for rows of points."""
+        values = np.exp(points).T[..., None] if points.ndim == 2 else np.exp(points)
+        machines = tuple(
+            self.study.machine(values[2 * k], values[2 * k + 1], self.market.speed_rpm)
+            for k in range(self.sizes)
+        )
+        upper = values[-1] if len(values) % 2 else None
+        machines *= self.count // self.sizes
+        return self.study.plant(self.layout, machines, self.in_series, upper)
+
+    def scores(self, points: Floats, cells: Cells, rough: bool = False) -> Floats:
+        merits = merit(self.study, self.plant(points), cells, rough)
+        return merits.score(self.study, self.study.assumptions.objective)
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    space: Space
+    point: Floats
+    score: float
+
+
+@cache
+def _pattern(dimensions: int) -> Floats:
+    """Offsets to try around a point, the first being none."""
+    if dimensions <= 3:
+        line = np.linspace(-1, 1, 9 if dimensions == 2 else 5)
+        grid = np.array(list(product(line, repeat=dimensions)))
+        return np.asarray(grid[np.argsort(np.abs(grid).sum(axis=1), kind="stable")])
+    cloud = np.random.default_rng(0).normal(0, 0.4, (24, dimensions))
+    return np.vstack([np.zeros(dimensions), cloud, -cloud, np.eye(dimensions) / 2])
+
+
+def _zoom(
+    space: Space, points: Floats, cells: Cells, width: float, until: float, rough: bool = False
+) -> tuple[Floats, Floats]:
+    """Move each point to the best of a pattern about it, and shrink the pattern."""
+    pattern = _pattern(points.shape[1])
+    shrink = {2: 0.4, 3: 0.6}.get(points.shape[1], 0.85)
+    rng, each = np.random.default_rng(0), np.arange(len(points))
+    while True:
+        # Turning the pattern lets it follow a cliff that runs at any angle.
+        turn = np.linalg.qr(rng.normal(size=(points.shape[1],) * 2))[0]
+        tried = (points[:, None] + width * pattern @ turn).reshape(-1, points.shape[1])
+        tried = space.allowed(tried)
+        scores = space.scores(tried, cells, rough).reshape(len(points), -1)
+        best = scores.argmax(axis=1)
+        points, width = tried.reshape(len(points), len(pattern), -1)[each, best], width * shrink
+        if width < until:
+            return points, scores[each, best]
+
+
+def _map_peaks(space: Space) -> Iterator[Peak]:
+    """The highest local peaks of a map of the market, each zoomed in on."""
+    study, corners = space.study, space.market.corners
+    cells = study.cells
+    side = int(np.clip(np.sqrt(_MAP_BUDGET / cells.size / space.count), 24, 120))
+    if len(corners) == 2:
+        grid = np.linspace(corners[0], corners[1], 16 * side)[:, None]
+        width = float(np.abs(corners[1] - corners[0]).max()) / (4 * side)
+    else:
+        centre = np.log(cells.centre)
+        low = np.clip(centre - 2.2 - np.log(space.count), corners.min(0), corners.max(0) - 1.5)
+        high = np.clip(centre + 0.9, corners.min(0) + 1.5, corners.max(0))
+        grid = np.stack(np.meshgrid(*np.linspace(low, high, side).T), axis=-1)
+        width = 1.5 * float((high - low).max()) / side
+    points = grid.reshape(-1, 2)
+    if study.assumptions.search_upper_limit:
+        points = np.column_stack([points, np.full(len(points), np.log(1.5))])
+    points = space.allowed(points)
+    scores = space.scores(points, cells, rough=True).reshape(grid.shape[:2])
+    padded = np.pad(scores, 1, constant_values=-np.inf)
+    around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).max(axis=(2, 3))
+    peaks = np.flatnonzero(scores >= around)
+    # A short record has a peak for each step that switches off, and is cheap to run.
+    peaks = peaks[np.argsort(-scores.ravel()[peaks], kind="stable")][: max(3, 400 // cells.size)][
+        :16
+    ]
+    if study.assumptions.search_upper_limit:
+        width = max(width, 0.4)
+    found, heights = _zoom(space, points[peaks], cells, width, 0.004)
+    for point, height in zip(found, heights, strict=True):
+        yield Peak(space, point, float(height))
+
+
+def _cells_near(space: Space, point: Floats, width: float) -> Cells:
+    """The study's cells, but with small ones for the steps that switch within `width` of a point."""
+    study = space.study
+    steps, labels = study.record, study.cells.labels
+    if labels is None:
+        return steps
+    swings = (0.0, 0.1, -0.1) if study.assumptions.objective == "effectiveness" else (0.0,)
+    heads = [np.maximum(steps.head - s * steps.downstream, 1e-9).astype("f4") for s in swings]
+    flow = steps.flow.astype("f4")
+    states = []
+    for signs in product((-1, 1), repeat=2):
+        plant = space.plant(point + width * np.resize(signs, point.size))
+        state = np.zeros(steps.size, np.intp)
+        for head in heads:
+            ran = run(plant, plant.runners(), flow, head)
+            state = 3 * state + (ran.power > 0) + ran.regulated
+        states.append(state)
+    switching = (np.array(states[1:]) != states[0]).any(axis=0)
+    labels = labels * 3 ** len(swings) + states[0]
+    if switching.any():
+        labels[switching] = labels.max() + 1 + cluster(steps.take(switching), 600)
+    return steps.merged(labels)
+
+
+def _nelder_mead(score: Callable[[Floats], float], start: Floats, size: float) -> Floats:
+    from scipy.optimize import minimize
+
+    simplex = np.vstack([start, start + size * np.eye(start.size)])
+    options = {
+        "initial_simplex": simplex,
+        "xatol": 2e-5,
+        "fatol": np.inf,
+        "maxfev": 20 * start.size,
+    }
+    return np.asarray(minimize(lambda x: -score(x), start, method="Nelder-Mead", options=options).x)  # type: ignore[call-overload]
+
+
+def _polish(peak: Peak) -> Peak:
+    """Climb to the top of a peak, and score it on the whole record."""
+    space, point = peak.space, peak.point
+    for width, until in ((0.05, 0.002), (0.008, 1e-4)):
+        for _ in range(5):
+            cells = _cells_near(space, point, 1.5 * width)
+            start, point = point, _zoom(space, point[None], cells, width, until)[0][0]
+            if np.abs(point - start).max() < 0.9 * width:
+                break
+
+    def score(x: Floats, on: Cells = cells) -> float:
+        return float(space.scores(space.allowed(x[None]), on)[0])
+
+    point = space.allowed(_nelder_mead(score, point, 0.002)[None])[0]
+    whole = score(point, space.study.record)
+    if whole <= UNUSABLE < score(point):
+        # The edge of feasibility lies a hair from where the cells put it: step back inside.
+        around = np.resize(np.array(list(product((-1, 0, 1), repeat=2))).T, (point.size, 9)).T
+        for distance in (1e-4, 5e-4, 2e-3, 1e-2):
+            tried = space.allowed(point + distance * around)
+            scores = space.scores(tried, space.study.record)
+            if scores.max() > UNUSABLE:
+                return Peak(space, tried[scores.argmax()], float(scores.max()))
+    return Peak(space, point, whole)
+
+
+def _best_of(peaks: list[Peak]) -> Peak:
+    """Polish the highest peak and its close rivals."""
+    peaks = sorted(peaks, key=lambda peak: -peak.score)
+    top, study = peaks[0], peaks[0].space.study
+    scale = abs(top.score)
+    if study.assumptions.objective == "npv" and top.score > UNUSABLE:
+        revenue = merit(study, top.space.plant(top.point), study.cells).revenue[0]
+        scale = abs(revenue) * study.finance.annuity()
+    polished: list[Peak] = []
+    seen: list[Peak] = []
+    for peak in peaks:
+        best = max((p.score for p in polished), default=-np.inf)
+        if len(seen) >= (8 if study.cells.labels is None else 3):
+            break
+        if polished and (peak.score <= UNUSABLE or peak.score < best - _RIVAL * scale):
+            break
+        if not any(_is_same(peak, other) for other in seen):
+            seen.append(peak)
+            polished.append(_polish(peak))
+    return max(polished, key=lambda peak: peak.score)
+
+
+def _is_same(a: Peak, b: Peak) -> bool:
+    """One peak reached twice, or at two speeds that make no difference."""
+    alike = a.space is b.space or abs(a.score - b.score) <= 1e-9 * abs(a.score)
+    return bool(alike and np.abs(a.point - b.point).max() < 0.015)
+
+
+def _unequal(equal: Peak) -> Peak:
+    """Let the sizes of the best equal machines part, from three starting spreads."""
+    space = replace(equal.space, equal=False)
+    order = np.linspace(0.5, -0.5, space.count)[:, None] * (space.count - 1)
+    shared = np.array([0, 1] if space.in_series else [1, 0])
+    starts = [(equal.point[:2] + spread * order * shared).ravel() for spread in (0.1, 0.4, 0.8)]
+    points = np.column_stack([starts, np.tile(equal.point[2:], (len(starts), 1))])
+    points, scores = _zoom(space, points, merge(space.study.record, 96), 0.35, 0.015, rough=True)
+    return _polish(Peak(space, points[scores.argmax()], float(scores.max())))
+
+
+def _speed_order(study: Study) -> list[Market]:
+    """Where speed makes no difference the first wins: the one with the most usual specific speed."""
+    flow, head = study.cells.centre
+    usual = 35 * head**0.75 / flow**0.5
+    return sorted(study.markets, key=lambda market: abs(np.log(market.speed_rpm / usual)))
+
+
+def best_plant(study: Study, layout: Layout) -> Plant:
+    """The best plant of a layout. Where none is usable, the one nearest to it."""
+    found = []
+    for count in range(1, study.assumptions.machines + 1):
+        spaces = [
+            Space(study, layout, market, count, in_series)
+            for in_series in study.arrangements(count)
+            for market in _speed_order(study)
+        ]
+        equal = _best_of([peak for space in spaces for peak in _map_peaks(space)])
+        found.append(equal)
+        if count > 1 and not study.assumptions.equal_machines:
+            found.append(_unequal(equal))
+    best = max(found, key=lambda peak: peak.score)
+    return best.space.plant(best.point)

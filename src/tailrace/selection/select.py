@@ -1,0 +1,157 @@
+"""The main job: the best machine in each layout, and the pumps that come closest."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from tailrace.assumptions import Assumptions
+from tailrace.machine.pump import Pump
+from tailrace.plant.layouts import Layout
+from tailrace.plant.operation import Operation, operate
+from tailrace.plant.site import Site
+from tailrace.selection.cautions import design_cautions, fit_cautions, is_too_large, study_cautions
+from tailrace.selection.closed_form import closed_form, peak_duty
+from tailrace.selection.design import INTERNAL, Design, describe, rank_key
+from tailrace.selection.maps import EffectivenessMap, Grid, effectiveness_map, objective_grid
+from tailrace.selection.ranking import CostCase, Ranking
+from tailrace.selection.search import best_plant
+from tailrace.selection.study import Study
+from tailrace.selection.uncertainty import with_uncertainty
+from tailrace.units import LPS
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The result of `select`."""
+
+    site: Site
+    best: Design  # the best BEP that could be asked for, in any layout
+    designs: tuple[Design, ...]  # the best of each layout
+    pumps: tuple[Design, ...]  # catalogue pumps that generate, best first
+    recommended: Design | None  # the first pump; with a prototype, the best similar machine
+    cost_sensitivity: tuple[CostCase, ...]
+    too_large: bool  # for the number of machines allowed
+    assumptions: Assumptions
+    warnings: tuple[str, ...]
+    study: Study = field(metadata=INTERNAL, repr=False)
+
+    # The rest is for figures, and is worked out only if they are drawn.
+
+    @property
+    def shown(self) -> Design:
+        return self.recommended or self.best
+
+    @cached_property
+    def operation(self) -> Operation:
+        return operate(self.shown.plant, self.site)
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The objective around the designs, for the shown design's layout and machines."""
+        shown = self.shown
+        changes = {"layouts": (shown.layout,), "machines": shown.machines}
+        if shown.machines > 1:
+            changes["arrangement"] = shown.arrangement
+        study = replace(self.study, assumptions=self.assumptions.model_copy(update=changes))
+        marked = [self.best, shown]
+        flows = _span([d.bep_flow_lps * LPS for d in marked])
+        return objective_grid(study, flows, _span([d.bep_head_m for d in marked]))
+
+    @cached_property
+    def effectiveness_maps(self) -> tuple[EffectivenessMap, ...]:
+        """One for each layout that generates; none without a downstream pressure."""
+        if self.site.downstream is None:
+            return ()
+        usable = (design for design in self.designs if design.energy_kwh_year > 0)
+        return tuple(effectiveness_map(self.study, design.plant) for design in usable)
+
+
+def _span(values: list[float]) -> np.ndarray:
+    return np.linspace(0.25 * min(values), 2.1 * max(values), 56)
+
+
+def _best_design(study: Study, layout: Layout) -> Design:
+    if study.assumptions.search_space != "closed-form":
+        return describe(study, best_plant(study, layout))
+    machine = closed_form(*peak_duty(study.site), study.assumptions, prototype=study.prototype)
+    return describe(study, study.plant(layout, (machine,)))
+
+
+def prototype_designs(study: Study) -> list[Design]:
+    """The measured machine itself, at the generator speed nearest its test speed, best first."""
+    assert study.prototype
+    tested = study.prototype.machine
+    speed = min(
+        study.assumptions.generator_speeds(), key=lambda s: abs(np.log(s / tested.speed_rpm))
+    )
+    machine = tested.similar(speed)
+    pump = Pump(study.prototype.name, "turbine", machine.flow, machine.head, speed)
+    plants = (study.plant(layout, (machine,)) for layout in study.layouts)
+    designs = [describe(study, plant, [pump]) for plant in plants]
+    return sorted(designs, key=lambda design: rank_key(design, study.assumptions.objective))
+
+
+def best_designs(study: Study) -> list[Design]:
+    return [_best_design(study, layout) for layout in study.layouts]
+
+
+def first(study: Study, designs: list[Design]) -> Design:
+    return min(designs, key=lambda design: rank_key(design, study.assumptions.objective))
+
+
+def shortlist(study: Study, count: int = 1) -> tuple[Design, ...]:
+    """What `select` would recommend, and the runners-up, without the rest of its work.
+
+    It is empty where no pump generates.
+    """
+    if study.prototype:
+        best = first(study, best_designs(study))
+        return (best,) if best.energy_kwh_year > 0 else ()
+    return with_uncertainty(study, Ranking(study).designs(count))
+
+
+def _own_cost_cases(study: Study, design: Design) -> tuple[CostCase, ...]:
+    swing, cases = study.assumptions.cost_sensitivity, []
+    for factor in (1 - swing, 1.0, 1 + swing):
+        costs = (factor * design.investment, factor * design.upkeep_year)
+        npv = float(study.finance.npv(*costs, design.revenue_year))
+        cases.append(CostCase(factor, npv, npv > 0, design.pump, design.layout, npv))
+    return tuple(cases)
+
+
+def select(study: Study) -> Selection:
+    assumptions = study.assumptions
+    designs = best_designs(study)
+    best = first(study, designs)
+    ranking = Ranking(study)
+    pumps = []
+    if study.catalogue or not study.prototype:
+        pumps = ranking.designs(assumptions.ranked_pumps, whole_shortlist=True)
+    if study.prototype:
+        pumps += [design for design in prototype_designs(study)[:1] if design.energy_kwh_year > 0]
+        pumps.sort(key=lambda design: rank_key(design, assumptions.objective))
+    ranked = with_uncertainty(study, pumps)
+    if study.prototype:
+        recommended = best if best.energy_kwh_year > 0 else None
+        cases = _own_cost_cases(study, best) if recommended else ()
+    else:
+        recommended, cases = ranked[0] if ranked else None, ranking.cost_cases()
+    too_large = is_too_large(study, best)
+    warnings = [*study_cautions(study), *fit_cautions(study, recommended, too_large)]
+    if recommended and recommended is not best:
+        warnings += design_cautions(study, recommended, "The first choice")
+    warnings += design_cautions(study, best, "The best BEP")
+    unique = tuple(dict.fromkeys(warnings))
+    return Selection(
+        study.site,
+        best,
+        tuple(designs),
+        ranked,
+        recommended,
+        cases,
+        too_large,
+        assumptions,
+        unique,
+        study,
+    )
