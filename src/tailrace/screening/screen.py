@@ -1,0 +1,177 @@
+"""Rank every site in some logs, folders and models."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Literal, TypeAlias, TypeVar
+
+from tailrace.assumptions import Assumptions
+from tailrace.errors import InputError
+from tailrace.files import NamedBytes, Source, load
+from tailrace.machine.measured import Prototype
+from tailrace.machine.pump import Catalogue
+from tailrace.network.layout import NetworkMap
+from tailrace.network.model import LIMIT_BYTES
+from tailrace.network.soundness import listed
+from tailrace.parallel import Workers, ordered_map, workers
+from tailrace.readers.options import LogOptions
+from tailrace.screening.budget import best_set
+from tailrace.screening.results import Failure, Portfolio, RankedSite, Screening, ShutValve, Totals
+from tailrace.screening.sources import Member, gather
+from tailrace.screening.work import File, Network, Terms, failure, study_file, study_valve
+from tailrace.selection.design import rank_key
+
+Progress: TypeAlias = Callable[[str, int, int], None]
+_Named = TypeVar("_Named", RankedSite, ShutValve)
+
+
+@dataclass
+class _Findings:
+    sites: list[RankedSite] = field(default_factory=list)
+    shut: list[ShutValve] = field(default_factory=list)
+    failed: list[Failure] = field(default_factory=list)
+    maps: list[NetworkMap] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    model_names: dict[str, str] = field(default_factory=dict)  # by file
+
+    def add(self, result: RankedSite | ShutValve | Failure) -> None:
+        if isinstance(result, RankedSite):
+            self.sites.append(result)
+        elif isinstance(result, ShutValve):
+            self.shut.append(result)
+        else:
+            self.failed.append(result)
+
+
+def screen(
+    sources: Sequence[Source],
+    assumptions: Assumptions,
+    *,
+    options: LogOptions | None = None,
+    catalogue: Catalogue | None = None,
+    prototype: Prototype | None = None,
+    valves: str | Sequence[str] | None = None,
+    budget: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Screening:
+    """Find the best pump for each log, and for each PRV of each model.
+
+    `valves` asks for other valves instead: "all", kinds such as "FCV", or IDs. A file that fails
+    is listed and the rest go on; only if none gives a result is `InputError` raised.
+    `progress(stage, done, total)` may raise to cancel.
+    """
+    if budget is not None and not 0 <= budget < float("inf"):
+        raise InputError(f"--budget is {budget:g}. Give an amount of zero or more.", "budget")
+    if not sources:
+        raise InputError("There is nothing to screen. Name logs, folders or .inp models.")
+    asked = [valves] if isinstance(valves, str) else valves or ["PRV"]
+    terms = Terms(assumptions, options or LogOptions(), catalogue, prototype, tuple(asked))
+    fleet = gather(sources)
+    found = _Findings(failed=list(fleet.failed), warnings=list(fleet.warnings))
+    with workers(jobs, scheduler) as pool:
+        _work(pool, terms, fleet.members, found, progress or (lambda stage, done, total: None))
+    if not found.sites and not found.shut:
+        raise _nothing_screened(found.failed)
+    taken = Counter([site.name for site in found.sites] + [valve.name for valve in found.shut])
+    sites = _ranked([_named(site, taken, found) for site in found.sites], assumptions)
+    return Screening(
+        sites=sites,
+        shut=tuple(_named(valve, taken, found) for valve in found.shut),
+        failed=tuple(found.failed),
+        portfolio=None if budget is None else _portfolio(sites, budget, assumptions),
+        maps=tuple(found.maps),
+        assumptions=assumptions,
+        catalogue=catalogue,
+        warnings=tuple(dict.fromkeys(found.warnings + _shared_warnings(sites))),
+    )
+
+
+def _work(
+    pool: Workers, terms: Terms, members: Sequence[Member], found: _Findings, progress: Progress
+) -> None:
+    twins: list[str] = []
+    files = _loaded(members, twins)
+    step = partial(progress, "Files")
+    for result in ordered_map(pool, partial(study_file, terms), files, step, len(members)):
+        if not isinstance(result, Network):
+            found.add(result)
+            continue
+        found.maps.append(result.map)
+        found.model_names[result.map.name] = result.name
+        found.shut += result.shut
+        found.warnings += result.warnings
+        step = partial(progress, "Valves")
+        for valve in ordered_map(pool, partial(study_valve, terms), result.valves, step):
+            found.add(valve)
+    found.warnings += twins
+
+
+def _loaded(members: Sequence[Member], warnings: list[str]) -> Iterator[File | Failure]:
+    """Read each file only when a worker is ready for it."""
+    seen: dict[bytes, str] = {}
+    for member in members:
+        try:
+            data = load(member.source, LIMIT_BYTES).data
+        except InputError as error:
+            yield failure(member.name, error)
+            continue
+        twin = seen.setdefault(hashlib.sha256(data).digest(), member.file)
+        if twin != member.file and data:
+            warnings.append(f"{member.file} is a copy of {twin}, and both count in the totals.")
+        yield File(member.name, NamedBytes(member.file, data))
+
+
+def _nothing_screened(failed: Sequence[Failure]) -> InputError:
+    first = failed[0]
+    if len(failed) == 1:
+        return InputError(first.error, first.field, first.choices)
+    told = [f"None of the {len(failed)} inputs gave a result.", *(f.error for f in failed[:10])]
+    if failed[10:]:
+        told.append(f"The others: {listed([f.name for f in failed[10:]])}.")
+    return InputError("\n".join(told), first.field, first.choices)
+
+
+def _named(site: _Named, taken: Counter[str], found: _Findings) -> _Named:
+    """Put its model's name before a valve's ID where another site has that name too."""
+    if site.valve is None or taken[site.name] == 1:
+        return site
+    return replace(site, name=f"{found.model_names[site.source]}: {site.valve}")
+
+
+def _ranked(sites: list[RankedSite], assumptions: Assumptions) -> tuple[RankedSite, ...]:
+    def key(site: RankedSite) -> tuple[object, ...]:
+        merit = rank_key(site.best, assumptions.objective) if site.best else ()
+        return site.best is None, merit, -site.site.available_kwh_year, site.name
+
+    return tuple(sorted(sites, key=key))
+
+
+def _portfolio(sites: Sequence[RankedSite], budget: float, assumptions: Assumptions) -> Portfolio:
+    """Paybacks and effectiveness do not add up over sites, so NPV and energy stand in for them."""
+    goal: Literal["npv", "energy"] = (
+        "npv" if assumptions.objective in ("npv", "payback") else "energy"
+    )
+    offers = [(site, site.best) for site in sites if site.best]
+    values = [best.npv if goal == "npv" else best.energy_kwh_year for _, best in offers]
+    indices = best_set([best.investment for _, best in offers], values, budget)
+    chosen = [offers[index][0] for index in indices]
+    return Portfolio(budget, goal, tuple(site.name for site in chosen), Totals.of(chosen))
+
+
+def _shared_warnings(sites: Sequence[RankedSite]) -> list[str]:
+    """Each warning once, after the names of the sites that it is about."""
+    about: dict[str, list[RankedSite]] = defaultdict(list)
+    for site in sites:
+        for warning in site.warnings:
+            own = site.valve is None and warning.startswith(f"{site.source}: ")
+            about[warning.removeprefix(f"{site.source}: ") if own else warning].append(site)
+    told = []
+    for warning, those in about.items():
+        names = "Every site" if len(those) == len(sites) > 1 else listed([s.name for s in those])
+        of_model = warning.startswith(f"{those[0].source}: ")
+        told.append(warning if of_model else f"{names}: {warning}")
+    return told
