@@ -1,3 +1,52 @@
-"""Choose, place and price pumps as turbines in water networks."""
+"""Choose, place and price pumps as turbines in water networks.
+
+The names in `__all__` are the public API, with the attributes of their results that the JSON
+also has. Everything else is private. Each name is imported when it is first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tailrace.errors import InputError
+
+if TYPE_CHECKING:
+    from tailrace.api.machines import convert, curves, size
+    from tailrace.api.networks import export, place, screen
+    from tailrace.api.sites import evaluate, map, select
+    from tailrace.report.data import to_dict
+    from tailrace.report.save import save
 
 __version__ = "1.0.0"
+__all__ = [
+    "InputError",
+    "convert",
+    "curves",
+    "evaluate",
+    "export",
+    "map",
+    "place",
+    "save",
+    "screen",
+    "select",
+    "size",
+    "to_dict",
+]
+
+_HOMES = {
+    "api.machines": ("convert", "curves", "size"),
+    "api.networks": ("export", "place", "screen"),
+    "api.sites": ("evaluate", "map", "select"),
+    "report.data": ("to_dict",),
+    "report.save": ("save",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"tailrace.{home}"), name)
+        raise AttributeError(f"module 'tailrace' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

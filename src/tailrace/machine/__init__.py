@@ -1,1 +1,1 @@
-"""One pump run as a turbine: its curves, its efficiency, and what the market offers."""
+"""Curves, efficiency, pump-turbine conversion, catalogues and the market."""

@@ -1,1 +1,1 @@
-"""A machine at a site: how it is regulated, what it makes, and what it costs and earns."""
+"""A site, the layouts, the operation that results, and its money."""

@@ -1,1 +1,1 @@
-"""Which machine: objectives, maps, search, ranking, sizing and uncertainty."""
+"""Objectives, maps, search, ranking, sizing and uncertainty."""

@@ -1,0 +1,1 @@
+"""The public functions: from users' files, arrays and options to one call each."""

@@ -1,0 +1,250 @@
+"""Turn what a caller passes into a site, a catalogue, a prototype and assumptions."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tailrace.assumptions import Assumptions
+from tailrace.errors import InputError
+from tailrace.files import NamedBytes, Source, source_name
+from tailrace.machine.measured import Prototype, fit_prototype
+from tailrace.machine.pump import Catalogue, TurbinePoints
+from tailrace.plant.site import Site
+from tailrace.readers.options import LogOptions
+from tailrace.selection.study import Study
+from tailrace.settings import resolve
+
+# A log or a model; several logs of one site; a DataFrame, or a mapping of header to column.
+SiteSource: TypeAlias = Any
+
+_LOG_OPTIONS = tuple(option.name for option in fields(LogOptions))
+_ARRAYS = {"flow_lps": "Flow (L/s)", "head_m": "Head (m)", "downstream_m": "Downstream (m)"}
+
+
+def number(value: object, field: str, least: float, most: float, unit: str = "") -> float:
+    """A caller's number, or an error that names its flag and its range."""
+    try:
+        result = math.nan if isinstance(value, bool) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        result = math.nan
+    if not least <= result <= most:
+        state = "is missing" if value is None else f"cannot be {value}"
+        raise InputError(
+            f"--{field.replace('_', '-')} {state}. Give a number from {least:g} to {most:g}"
+            f"{unit and ' '}{unit}.",
+            field,
+        )
+    return result
+
+
+def flow_lps(value: object, field: str) -> float:
+    return number(value, field, 0.001, 100_000, "L/s")
+
+
+def head_m(value: object, field: str) -> float:
+    return number(value, field, 0.01, 5000, "m")
+
+
+def speed_rpm(value: object) -> float | None:
+    return None if value is None else number(value, "speed", 50, 20_000, "rpm")
+
+
+def efficiency(value: object) -> float:
+    return number(value, "efficiency", 0.05, 1, "(a share: 0.8 for 80 %)")
+
+
+def is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike | NamedBytes)
+
+
+def is_model(source: Source) -> bool:
+    return source_name(source).lower().endswith(".inp")
+
+
+class Options:
+    """A call's keyword arguments, sorted into those that say what to read and the assumptions.
+
+    Objects that have been read already (a `Site`, a `Catalogue`) pass for their files.
+    """
+
+    def __init__(self, given: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> None:
+        rest = {name: value for name, value in given.items() if value is not None}
+        if "layout" in rest:
+            rest["layouts"] = rest.pop("layout")
+        self._arrays = {name: rest.pop(name) for name in _ARRAYS if name in rest}
+        self._log = {name: rest.pop(name) for name in _LOG_OPTIONS if name in rest}
+        self._valve, self._tariff = rest.pop("valve", None), rest.pop("tariff", None)
+        self._catalogue, self._prototype = rest.pop("catalogue", None), rest.pop("prototype", None)
+        preset, settings = rest.pop("preset", None), rest.pop("settings", None)
+        if "price" in rest and (self._tariff is not None or rest.get("hourly_prices")):
+            raise InputError("Both one price and a tariff are given. Keep one.", "price")
+        if "price" in rest:
+            rest["hourly_prices"] = ()  # a flag overrides the study file's prices too
+        self.assumptions: Assumptions = resolve(preset, settings, rest, defaults)
+
+    def refuse(self, *names: str, because: str) -> None:
+        """Refuse options that the call would otherwise ignore. `log` stands for all of a log's."""
+        given = {"valve": self._valve, "tariff": self._tariff, "catalogue": self._catalogue}
+        given |= {"prototype": self._prototype, **self._log, **self._arrays}
+        for name in [*names, *(_LOG_OPTIONS if "log" in names else ())]:
+            if given.get(name) is not None:
+                flag = name if name in _ARRAYS else f"--{name.replace('_', '-')}"
+                raise InputError(f"{flag} does not apply: {because}. Leave it out.", name)
+
+    def log_options(self) -> LogOptions:
+        for name, value in self._log.items():
+            if not isinstance(value, str | int | float):
+                raise InputError(
+                    f"{name} must name a column. Pass arrays as flow_lps and head_m, with "
+                    "downstream_m and time if you have them.",
+                    name,
+                )
+        return LogOptions(**self._log)
+
+    def has_site(self, source: SiteSource) -> bool:
+        no_files = isinstance(source, list | tuple) and not source
+        return bool(self._arrays) or not (source is None or no_files)
+
+    def site(self, source: SiteSource) -> Site:
+        site = self._plain_site(source)
+        if self._tariff is None:
+            return site
+        from tailrace.readers.tariff import prices_at, read_tariff
+
+        tariff = read_tariff(self._tariff) if is_file(self._tariff) else self._tariff
+        warnings = (*site.warnings, *getattr(tariff, "warnings", ()))
+        return replace(site, price=prices_at(tariff, site), warnings=warnings)
+
+    def _plain_site(self, source: SiteSource) -> Site:
+        if isinstance(source, Site):
+            return source
+        if not self.has_site(source):
+            raise InputError(
+                "No site is given. Name a log or a model, or pass flow_lps and head_m."
+            )
+        if source is None:
+            self.refuse("valve", because="the site is given as arrays")
+            return self._site_from_arrays()
+        self.refuse(*_ARRAYS, because="the site is given as a file or a table")
+        sources = [source] if is_file(source) else source
+        from_files = isinstance(sources, list | tuple) and all(map(is_file, sources))
+        if from_files and any(map(is_model, sources)):
+            return self._valve_site(sources)
+        self.refuse("valve", because="the site is not an EPANET model (.inp)")
+        from tailrace.readers.log import read_frame, read_log
+
+        if from_files:
+            return read_log(sources, self.log_options())
+        import pandas as pd
+
+        if not isinstance(source, pd.DataFrame | Mapping):
+            raise InputError(
+                f"A {type(source).__name__} is no site. Pass a file, a list of files or a "
+                "DataFrame, or arrays as flow_lps and head_m."
+            )
+        try:
+            frame = pd.DataFrame(source)
+        except ValueError as error:
+            raise InputError(f"The columns make no table ({error}). Check their lengths.") from None
+        return read_frame(frame, self.log_options())
+
+    def _valve_site(self, sources: Sequence[Source]) -> Site:
+        from tailrace.network.model import open_model
+        from tailrace.network.valves import valve_site
+
+        if len(sources) > 1:
+            raise InputError(
+                "A model is a site by itself. Give it alone, or use `tailrace screen`."
+            )
+        self.refuse("log", because="a model gives its own flows, heads and units")
+        valve = None if self._valve is None else str(self._valve)
+        return valve_site(open_model(sources[0]), valve)
+
+    def _site_from_arrays(self) -> Site:
+        import pandas as pd
+
+        from tailrace.readers.log import read_frame
+
+        for name in ("flow_lps", "head_m"):
+            if name not in self._arrays:
+                raise InputError(f"{name} is missing. Pass it as an array or a number.", name)
+        columns = {name: _finite(name, values) for name, values in self._arrays.items()}
+        time = self._log.pop("time", None)
+        self.refuse(*(set(_LOG_OPTIONS) - {"step"}), because="the site is given as arrays")
+        index = getattr(self._arrays["flow_lps"], "index", None)
+        if time is None and isinstance(index, pd.DatetimeIndex):
+            time = index
+        lengths = {name: values.size for name, values in columns.items() if values.ndim}
+        lengths |= {} if time is None else {"time": len(time)}
+        if len(set(lengths.values())) > 1 or 0 in lengths.values():
+            told = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+            raise InputError(
+                f"The arrays are empty or differ in length: {told}. Give one of each a step."
+            )
+        rows = max(lengths.values(), default=1)
+        frame = pd.DataFrame({_ARRAYS[n]: np.broadcast_to(v, rows) for n, v in columns.items()})
+        if time is not None:
+            frame["Time"] = pd.Series(time).array
+        return read_frame(frame, self.log_options())
+
+    def catalogue(self) -> Catalogue | None:
+        if self._catalogue is None or isinstance(self._catalogue, Catalogue):
+            return self._catalogue
+        from tailrace.readers.catalogue import read_catalogue
+
+        return read_catalogue(table_file(self._catalogue, "catalogue"))
+
+    def prototype(self) -> Prototype | None:
+        if self._prototype is None:
+            return None
+        return prototype_of(turbine_points(self._prototype), self.assumptions)
+
+    def study(self, source: SiteSource) -> Study:
+        return Study(self.site(source), self.assumptions, self.catalogue(), self.prototype())
+
+
+def _finite(name: str, values: object) -> np.ndarray:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} holds something that is not a number. Remove it.", name) from None
+    if array.ndim > 1:
+        raise InputError(f"{name} has {array.ndim} dimensions. Give one value a step.", name)
+    if not np.isfinite(array).all():
+        at = int(np.argmin(np.isfinite(array)))
+        raise InputError(f"{name}[{at}] is not a finite number. Remove or correct that step.", name)
+    return array
+
+
+def table_file(source: Any, name: str) -> Source:
+    """A file as it is, or a DataFrame as one."""
+    if is_file(source):
+        return source  # type: ignore[no-any-return]
+    if not hasattr(source, "to_csv"):
+        raise InputError(f"{name} must be a file or a DataFrame.", name)
+    # Nine decimals can never be taken for a thousands group.
+    return NamedBytes(f"{name}.csv", source.to_csv(index=False, float_format="%.9f").encode())
+
+
+def turbine_points(source: Any) -> TurbinePoints:
+    if isinstance(source, TurbinePoints):
+        return source
+    from tailrace.readers.turbine import read_turbine_points
+
+    return read_turbine_points(table_file(source, "prototype"))
+
+
+def prototype_of(points: TurbinePoints, assumptions: Assumptions) -> Prototype:
+    speed, diameter = assumptions.prototype_speed_rpm, assumptions.prototype_diameter_m
+    known_speed = points.speed_rpm if speed == "auto" else speed
+    if known_speed is None:
+        raise InputError(
+            f"{points.name}: the speed of the test is not given. Add a column 'Speed (rpm)', or "
+            "use --set prototype_speed_rpm=1500 with the right figure.",
+            "prototype_speed_rpm",
+        )
+    return fit_prototype(points, known_speed, points.diameter if diameter == "auto" else diameter)

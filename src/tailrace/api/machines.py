@@ -1,0 +1,133 @@
+"""`convert`, `size` and `curves`: machines, with or without a site."""
+
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from tailrace.api import inputs
+from tailrace.api.inputs import Options, SiteSource
+from tailrace.errors import InputError
+from tailrace.machine.conversion import CONVERSIONS, to_pump, to_turbine
+from tailrace.selection import sizing
+from tailrace.selection.closed_form import AtLimit, Goal, peak_duty
+from tailrace.selection.curve_check import CurveCheck, check_curves
+from tailrace.selection.sizing import SIZING_DEFAULTS, Sizing
+from tailrace.units import LPS, Values
+
+
+@dataclass(frozen=True)
+class Converted:
+    model: str
+    bep_flow_lps: Values
+    bep_head_m: Values
+
+
+@dataclass(frozen=True)
+class Conversions:
+    """The result of `convert`: the BEP that was given, and what each model makes of it."""
+
+    to: str
+    bep_flow_lps: Values
+    bep_head_m: Values
+    efficiency: Values
+    results: tuple[Converted, ...]
+    assumptions: dict[str, str]
+    warnings: tuple[str, ...]
+
+
+def _one_of(value: object, field: str, choices: tuple[Any, ...]) -> Any:
+    if value not in choices:
+        flag = f"--{field.replace('_', '-')}"
+        raise InputError(
+            f"{flag} cannot be {value!r}. Give one of {', '.join(choices)}.", field, choices
+        )
+    return value
+
+
+def convert(
+    *,
+    to: str,
+    bep_flow_lps: Values,
+    bep_head_m: Values,
+    efficiency: Values,
+    model: str | None = None,
+) -> Conversions:
+    """A pump's BEP as a turbine (`to="turbine"`), or the reverse (`to="pump"`), at one speed.
+
+    The efficiency is the pump's, as a share. Numbers give numbers, and arrays or a DataFrame's
+    columns give arrays. Without a `model`, all six are given.
+
+    >>> found = convert(to="turbine", bep_flow_lps=40, bep_head_m=20, efficiency=0.8, model="childs")
+    >>> found.results
+    (Converted(model='childs', bep_flow_lps=50.0, bep_head_m=25.0),)
+    """
+    direction = to_pump if _one_of(to, "to", ("turbine", "pump")) == "pump" else to_turbine
+    models = CONVERSIONS if model is None else (_one_of(model, "model", CONVERSIONS),)
+
+    def checked(values: Values, check: Any) -> Values:
+        return np.array([check(v) for v in np.ravel(values)]) if np.ndim(values) else check(values)
+
+    flow = checked(bep_flow_lps, lambda v: inputs.flow_lps(v, "bep_flow"))
+    head = checked(bep_head_m, lambda v: inputs.head_m(v, "bep_head"))
+    share = checked(efficiency, inputs.efficiency)
+    if len({np.size(v) for v in (flow, head, share) if np.ndim(v)}) > 1:
+        raise InputError("The flows, heads and efficiencies differ in number. Give one of each.")
+    warnings = []
+    if np.any(share < 0.4):
+        warnings.append("The models were made for efficient pumps. Below 40 % they part widely.")
+    results = tuple(Converted(name, *direction(name, flow, head, share)) for name in models)
+    used = {"conversion": model} if model else {}
+    return Conversions(to, flow, head, share, results, used, tuple(warnings))
+
+
+def size(
+    source: SiteSource = None,
+    *,
+    max_flow_lps: float | None = None,
+    available_head_m: float | None = None,
+    goal: Goal = "energy",
+    at_limit: AtLimit = "keep-flow",
+    speed_rpm: float | None = None,
+    **options: Any,
+) -> Sizing:
+    """BEP, diameter and speed in closed form, from the highest flow and the head at that flow.
+
+    A site, given as for `select`, supplies those two, and the machine is then run there. The
+    preset is `pugliese` unless another is named; `layout="hydraulic"` runs it at fixed speed.
+    """
+    goal, at_limit = (
+        _one_of(goal, "goal", get_args(Goal)),
+        _one_of(at_limit, "at_limit", get_args(AtLimit)),
+    )
+    chosen = Options(options, {"preset": "pugliese"})
+    if chosen.assumptions.preset == "pugliese":
+        chosen = Options(options, SIZING_DEFAULTS)
+    chosen.refuse("catalogue", because="closed-form sizing uses no catalogue")
+    site = chosen.site(source) if chosen.has_site(source) else None
+    if site:
+        flow, head = peak_duty(site)
+        max_flow_lps = flow / LPS if max_flow_lps is None else max_flow_lps
+        available_head_m = head if available_head_m is None else available_head_m
+    else:
+        chosen.refuse("log", "valve", "tariff", because="no log or model is given")
+    flow = inputs.flow_lps(max_flow_lps, "max_flow") * LPS
+    head, speed = inputs.head_m(available_head_m, "available_head"), inputs.speed_rpm(speed_rpm)
+    return sizing.size(
+        flow, head, chosen.assumptions, goal, at_limit, speed, chosen.prototype(), site
+    )
+
+
+def curves(points: Any, site: SiteSource = None, **options: Any) -> CurveCheck:
+    """Set a turbine's measured points (a file or a DataFrame) against each curve model.
+
+    With a site, given as for `select`, each model's error in energy there is found too.
+    """
+    chosen = Options(options)
+    chosen.refuse("catalogue", "prototype", because="the measured points are the machine")
+    measured = inputs.turbine_points(points)
+    if not chosen.has_site(site):
+        chosen.refuse("log", "valve", "tariff", because="it is for the site, and none is given")
+    at = chosen.site(site) if chosen.has_site(site) else None
+    prototype = inputs.prototype_of(measured, chosen.assumptions)
+    return check_curves(measured, prototype, chosen.assumptions, at)

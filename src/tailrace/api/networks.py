@@ -1,0 +1,113 @@
+"""`screen`, `place` and `export`: fleets and EPANET models."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tailrace.api.inputs import Options, is_file, number
+from tailrace.files import Source
+
+if TYPE_CHECKING:
+    from tailrace.network.export import Export
+    from tailrace.placement.results import Placement
+    from tailrace.screening.results import Screening
+    from tailrace.selection.design import Design
+
+_ARRAYS = ("flow_lps", "head_m", "downstream_m")
+
+
+def _jobs(jobs: object) -> int:
+    return round(number(jobs, "jobs", 1, 256))
+
+
+def screen(
+    sources: Source | Sequence[Source],
+    *,
+    valves: str | Sequence[str] | None = None,
+    budget: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+    **options: Any,
+) -> Screening:
+    """Rank many sites: logs, folders of logs, and every PRV of each model.
+
+    A file that fails is listed in `failed` and does not stop the rest. `progress` is called with
+    a stage's name, the number done and the total. `options` are as for `select`.
+    """
+    from tailrace.screening import screen as screening
+
+    chosen = Options(options)
+    chosen.refuse("valve", because="a screening takes `valves`")
+    chosen.refuse("tariff", because="a fleet takes its tariff from the setting hourly_prices")
+    chosen.refuse(*_ARRAYS, because="a screening takes files")
+    files: Any = [sources] if is_file(sources) else sources
+    return screening.screen(
+        list(files),
+        chosen.assumptions,
+        options=chosen.log_options(),
+        catalogue=chosen.catalogue(),
+        prototype=chosen.prototype(),
+        valves=valves,
+        budget=None if budget is None else number(budget, "budget", 0, 1e12),
+        jobs=_jobs(jobs),
+        scheduler=scheduler,
+        progress=progress,
+    )
+
+
+def place(
+    model: Source,
+    *,
+    turbines: int | None = None,
+    min_pressure_m: float | None = None,
+    method: str | None = None,
+    efficiency: float | None = None,
+    sweep: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+    **options: Any,
+) -> Placement:
+    """Find the pipes of a model in which to put turbines, and size them.
+
+    With `efficiency` the turbines are ideal. `sweep` adds power against the minimum pressure, and
+    `checkpoint` is a file from which an exhaustive search resumes. The objective is energy unless
+    another is named.
+    """
+    from tailrace.network.model import open_model
+    from tailrace.placement import place as placing
+
+    named = {
+        "turbines": turbines,
+        "min_pressure_m": min_pressure_m,
+        "placement_method": method,
+        "ideal_efficiency": efficiency,
+    }
+    given = options | {name: value for name, value in named.items() if value is not None}
+    chosen = Options(given, {"objective": "energy"})
+    chosen.refuse("log", "valve", *_ARRAYS, because="placement works on a whole model")
+    chosen.refuse("tariff", because="placement takes its tariff from the setting hourly_prices")
+    return placing.place(
+        open_model(model),
+        chosen.assumptions,
+        catalogue=chosen.catalogue(),
+        prototype=chosen.prototype(),
+        jobs=_jobs(jobs),
+        scheduler=scheduler,
+        checkpoint=None if checkpoint is None else Path(checkpoint),
+        progress=progress,
+        sweep=sweep,
+    )
+
+
+def export(model: Source, valve: str, design: Design) -> Export:
+    """Put a fixed-speed design into the model at that valve, and run the result in EPANET."""
+    from tailrace.network.export import export_plant
+    from tailrace.network.model import open_model
+
+    return export_plant(open_model(model), str(valve), design)

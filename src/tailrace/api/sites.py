@@ -1,0 +1,131 @@
+"""`select`, `evaluate` and `map`: machines at one site."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tailrace.api import inputs
+from tailrace.api.inputs import Options, SiteSource
+from tailrace.errors import InputError
+from tailrace.selection import select as selecting
+from tailrace.selection.evaluate import (
+    Evaluation,
+    ObjectiveMap,
+    evaluate_bep,
+    evaluate_pumps,
+    objective_map,
+)
+from tailrace.selection.select import Selection
+from tailrace.units import LPS, Floats
+
+Range: TypeAlias = str | Sequence[float]  # first, last and perhaps step; or "first:last:step"
+
+_POINTS = 60  # along a map's side, unless told otherwise
+_MOST_POINTS = 1_000_000
+
+
+def select(source: SiteSource = None, **options: Any) -> Selection:
+    """Find the best machine in each layout, and rank the pumps that could be bought.
+
+    The site is `source` (a log, a list of logs, a DataFrame, or a model with `valve=`), or the
+    arrays `flow_lps` and `head_m`, perhaps with `downstream_m` and `time`. `options` are the
+    command line's, with underscores (`flow_unit`, `catalogue`, `preset`, `settings`), and any
+    assumption by its name (`price`, `machines`). Bad input raises `InputError`.
+
+    >>> result = select(flow_lps=[30, 40, 35], head_m=40, layout="hydraulic")
+    >>> result.recommended.npv > 0
+    True
+    """
+    return selecting.select(Options(options).study(source))
+
+
+def evaluate(
+    source: SiteSource = None,
+    *,
+    bep_flow_lps: float | None = None,
+    bep_head_m: float | None = None,
+    speed_rpm: float | None = None,
+    efficiency: float | None = None,
+    pump: str | Sequence[str] | None = None,
+    **options: Any,
+) -> Evaluation:
+    """Run one design at a site: a turbine BEP, catalogue pumps by name, or the `prototype`.
+
+    Without a speed, the best on offer is taken. `machines=N` runs N of the machine. The site and
+    `options` are as for `select`.
+    """
+    names = [pump] if isinstance(pump, str) else list(pump or ())
+    bep = {"bep_flow": bep_flow_lps, "bep_head": bep_head_m, "speed": speed_rpm}
+    given = [name for name, value in {**bep, "efficiency": efficiency}.items() if value is not None]
+    if names and given:
+        flag = given[0].replace("_", "-")
+        raise InputError(f"--pump and --{flag} both describe the machine. Keep one.", given[0])
+    if len(names) > 4:
+        raise InputError(f"{len(names)} pumps are named, and a site takes four at most.", "pump")
+    if not (names or given or options.get("prototype") is not None):
+        raise InputError(
+            "No machine is given. Use --bep-flow and --bep-head, or --pump, or --prototype.",
+            "bep_flow",
+        )
+    chosen = Options(options)
+    if not given:
+        return evaluate_pumps(chosen.study(source), names)
+    flow, head = inputs.flow_lps(bep_flow_lps, "bep_flow"), inputs.head_m(bep_head_m, "bep_head")
+    share = None if efficiency is None else inputs.efficiency(efficiency)
+    speed = inputs.speed_rpm(speed_rpm)
+    return evaluate_bep(chosen.study(source), flow * LPS, head, speed, share)
+
+
+def axis(given: Range | None, field: str, centre: float, points: int | None) -> Floats:
+    """A map's axis, ends included. With no range it spans 0.2 to 2.5 times the site's mean."""
+    if given is None:
+        return np.linspace(0.2 * centre, 2.5 * centre, points or _POINTS)
+    flag = f"--{field.replace('_', '-')}"
+    parts = given.split(":") if isinstance(given, str) else list(np.ravel(given))
+    if len(parts) not in (2, 3):
+        raise InputError(f"{flag} cannot be {given}. Give FIRST:LAST:STEP, such as 5:60:1.", field)
+    check = inputs.flow_lps if field == "flow_range" else inputs.head_m
+    first, last = (check(part, field) for part in parts[:2])
+    if last < first:
+        raise InputError(f"{flag} ends below its start. Put the lower value first.", field)
+    if len(parts) == 2:
+        return np.linspace(first, last, (points or _POINTS) if last > first else 1)
+    if points:
+        raise InputError(f"{flag} has a step, and --points sets one too. Keep one.", field)
+    step = inputs.number(parts[2], field, 1e-6, 1e6, "for the step")
+    if (last - first) / step >= _MOST_POINTS:
+        raise InputError(f"{flag} has over {_MOST_POINTS:,} points. Take a larger step.", field)
+    inner = first + step * np.arange(math.ceil((last - first) / step - 1e-9))
+    return np.append(inner.round(9), last)
+
+
+def map(
+    source: SiteSource = None,
+    *,
+    flow_range: Range | None = None,
+    head_range: Range | None = None,
+    points: int | None = None,
+    speed_rpm: float | None = None,
+    **options: Any,
+) -> ObjectiveMap:
+    """The objective over BEP flow [L/s] and head [m], in the best layout at each point.
+
+    A range is (first, last, step), or (first, last) with `points` along each side. The site and
+    `options` are as for `select`.
+    """
+    count = None if points is None else round(inputs.number(points, "points", 2, 1000))
+    speed = inputs.speed_rpm(speed_rpm)
+    study = Options(options).study(source)
+    steps = study.record
+    flow, head = (float(np.average(v, weights=steps.weight)) for v in (steps.flow, steps.head))
+    flows = axis(flow_range, "flow_range", flow / LPS, count)
+    heads = axis(head_range, "head_range", head, count)
+    if flows.size * heads.size > _MOST_POINTS:
+        raise InputError(
+            f"The map would have {flows.size * heads.size:,} points, and the most is "
+            f"{_MOST_POINTS:,}. Take larger steps.",
+            "flow_range",
+        )
+    return objective_map(study, flows, heads, speed)
