@@ -2,10 +2,14 @@
 
 The plant's series valve is set a little higher than the PRV and follows all of its controls and
 rules. So water takes the turbine first, and the PRV opens only for what the turbine cannot pass.
+The short pipe behind the series valve loses just that margin at the machine's highest flow, so
+the PRV takes over there. A wall in the turbine's curve does the same, but more often sets the two
+valves opening and shutting in turn until EPANET gives up.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,47 +19,68 @@ from tailrace.network.model import ACTIVE, OPEN
 from tailrace.network.text import Entry
 from tailrace.network.turbine import add_turbine
 from tailrace.network.valves import ValveRecord
-from tailrace.units import Floats
+from tailrace.units import FOOT, Floats
 
-_TOP_VELOCITY = 1.0  # m/s in the joining pipes, which must lose far less than the margin
+_EPANET_GRAVITY = 32.2 * FOOT
+_TOP_VELOCITY = 0.5  # m/s in the joining pipes, whose friction must be far less than the margin
+
+
+@dataclass(frozen=True, eq=False)
+class Duty:
+    """One way for the plant to run: a curve from `gpv_curve`, and its highest flow [m³/s]."""
+
+    curve: tuple[Floats, Floats]
+    limit: float | None  # None to leave that to the curve's own wall
+    label: str
 
 
 def add_plant_beside(
     editor: Editor,
     valve: ValveRecord,
-    curves: Sequence[tuple[Floats, Floats]],
-    labels: Sequence[str],
+    duties: Sequence[Duty],
     in_use: NDArray[np.intp],
     margin: float,
 ) -> list[str]:
-    """Add a GPV for each curve, and return their IDs. `in_use` picks one for each step."""
+    """Add a GPV for each duty, and return their IDs. `in_use` picks a duty for each step."""
     nodes, links, link = editor.model.nodes, editor.model.links, valve.link
     start, end = links.start[link], links.end[link]
     wide_enough = math.sqrt(4 * valve.flow.max() / (math.pi * _TOP_VELOCITY))
-    diameter = max(float(links.diameter[link]), math.ceil(wide_enough / 0.05) * 0.05)
+    diameter = math.ceil(wide_enough / 0.05) * 0.05
+
+    def loss(duty: Duty) -> float:
+        velocity = (duty.limit or math.inf) / (math.pi * diameter**2 / 4)
+        return margin * 2 * _EPANET_GRAVITY / velocity**2
+
     parts = add_turbine(
         editor,
         valve.name,
         (nodes.ids[start], nodes.ids[end]),
-        curves[0],
+        duties[0].curve,
         diameter=diameter,
         elevation=float(nodes.elevation[end]),
         setting=float(links.setting[link]) + margin,
         xy=(nodes.xy[start], nodes.xy[end]),
-        comment=labels[0],
+        comment=duties[0].label,
+        return_loss=loss(duties[0]),
     )
     assert parts.series_valve
     _follow(editor, link, parts.series_valve, margin)
-    turbines = [parts.turbine]
-    for curve, label in zip(curves[1:], labels[1:], strict=True):
-        turbines.append(editor.new_id(valve.name, "_turbine"))
-        editor.add_curve(name := editor.new_id(valve.name, "_curve"), *curve)
-        editor.add_valve(turbines[-1], parts.inlet, parts.outlet, diameter, "GPV", name, label)
-    for stage, turbine in enumerate(turbines):
-        on = in_use == stage
+    switched = [(parts.turbine, parts.return_pipe)]
+    for duty in duties[1:]:
+        turbine, curve, pipe = (
+            editor.new_id(valve.name, suffix) for suffix in ("_turbine", "_curve", "_return")
+        )
+        editor.add_curve(curve, *duty.curve)
+        editor.add_valve(turbine, parts.inlet, parts.outlet, diameter, "GPV", curve, duty.label)
+        editor.add_pipe(pipe, parts.last_node, nodes.ids[end], diameter, minor_loss=loss(duty))
+        switched.append((turbine, pipe))
+    for index, (turbine, pipe) in enumerate(switched):
+        on = in_use == index
         for step in np.flatnonzero(on != np.r_[True, on[:-1]]):
-            editor.add_control(turbine, "GPV", "OPEN" if on[step] else "CLOSED", valve.time[step])
-    return turbines
+            status = "OPEN" if on[step] else "CLOSED"
+            editor.add_control(turbine, "GPV", status, valve.time[step])
+            editor.add_control(pipe, "pipe", status, valve.time[step])
+    return [turbine for turbine, _ in switched]
 
 
 def rules_that_watch(editor: Editor, valve: str) -> list[str]:

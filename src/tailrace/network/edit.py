@@ -77,12 +77,14 @@ class Editor:
         diameter: float,
         length: float = 0.1,
         check_valve: bool = False,
+        minor_loss: float = 0.0,
     ) -> None:
         """Add a smooth pipe, by default so short that it loses next to nothing."""
         scale = self.model.scale
         roughness = _SMOOTH[self.model.headloss] / scale.roughness
         sizes = map(number, (length / scale.length, diameter / scale.diameter, roughness))
-        self.add("PIPES", name, start, end, *sizes, "0", "CV" if check_valve else "Open")
+        status = "CV" if check_valve else "Open"
+        self.add("PIPES", name, start, end, *sizes, number(minor_loss), status)
 
     def add_valve(
         self,

@@ -1,11 +1,12 @@
 """A fixed-speed plant written into the user's model, and proven by running that model."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from tailrace.errors import InputError
-from tailrace.network.bypass import add_plant_beside, rules_that_watch
+from tailrace.network.bypass import Duty, add_plant_beside, rules_that_watch
 from tailrace.network.edit import Editor
 from tailrace.network.model import Model
 from tailrace.network.run import simulate
@@ -13,14 +14,26 @@ from tailrace.network.turbine import gpv_curve
 from tailrace.network.valves import ValveRecord, find_valve, valve_records
 from tailrace.plant.operation import operate
 from tailrace.selection.design import INTERNAL, Design
-from tailrace.units import KW, SPECIFIC_WEIGHT, Floats, kwh_year
+from tailrace.units import LPS, SPECIFIC_WEIGHT, Floats, kwh_year
 
 ENERGY_TOLERANCE = 0.01  # a share
 PRESSURE_TOLERANCE = 0.1  # m
-# How far [m] the series valve is set above the bypass, so that the turbine is served first. The
-# least moves the least water between valves that share a zone; a larger one may balance better.
-_MARGINS = (0.005, 0.02, 0.05)
 _CURVE_POINTS = 33
+
+
+class _Way(NamedTuple):
+    """One way to write the plant. Whether EPANET balances can turn on small things."""
+
+    margin: float  # m that the series valve is set above the bypass
+    wall: bool = False  # whether the curve limits the flow, and not the short pipe
+    trials: int | None = None  # for the solver, where the model's own are too few
+
+
+# A small margin moves less water between valves that share a zone; a large one balances better.
+_WAYS = (
+    *(_Way(0.02), _Way(0.005), _Way(0.06), _Way(0.005, wall=True)),
+    *(_Way(0.02, trials=1000), _Way(0.06, trials=1000), _Way(0.005, wall=True, trials=1000)),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +71,9 @@ def export_plant(model: Model, valve_id: str, design: Design) -> Export:
     _check(model, link, design)
     today = valve_records(model, [link])[0]
     replays, faults = [], []
-    for margin in _MARGINS:
+    for way in _WAYS:
         try:
-            replays.append(_replay(today, design, margin))
+            replays.append(_replay(today, design, way))
         except InputError as error:
             faults.append(error)
         if replays and replays[-1].agrees:
@@ -71,7 +84,7 @@ def export_plant(model: Model, valve_id: str, design: Design) -> Export:
             f"soundly with it. {faults[0]}",
             "export",
         )
-    return replays[0]
+    return min(replays, key=lambda replay: abs(replay.energy_error))
 
 
 def _check(model: Model, link: int, design: Design) -> None:
@@ -118,9 +131,18 @@ class _Stage:
         unlimited = 2 * max(1.0, self.most_flow / self._bep[0])
         return least, float(runner.most_flow) if np.isfinite(runner.most_flow) else unlimited
 
-    def curve(self) -> tuple[Floats, Floats]:
-        q, (flow, head) = np.geomspace(*self._range, _CURVE_POINTS), self._bep
-        return gpv_curve(q * flow, self.design.plant.machines[0].curves.head(q) * head)
+    def duty(self, wall: bool) -> Duty:
+        design, (least, most), (flow, head) = self.design, self._range, self._bep
+        q = np.geomspace(least, most, _CURVE_POINTS)
+        flows, heads = gpv_curve(q * flow, design.plant.machines[0].curves.head(q) * head)
+        label = (
+            f"Tailrace: {self.count} x {design.units[0].pump or 'pump as turbine'} at "
+            f"{design.speed_rpm:.0f} rpm, generating from {least * flow / LPS:.3g} to "
+            f"{most * flow / LPS:.3g} L/s"
+        )
+        if wall:
+            return Duty((flows, heads), None, label)
+        return Duty((flows[:-1], heads[:-1]), most * flow, label)
 
     def power(self, flow: Floats, head: Floats) -> Floats:
         """Electrical power [W] at the flow and head that EPANET finds in the GPV."""
@@ -131,7 +153,7 @@ class _Stage:
         return np.where(q >= least, shaft * plant.electrical_efficiency, 0.0)
 
 
-def _replay(today: ValveRecord, design: Design, margin: float) -> Export:
+def _replay(today: ValveRecord, design: Design, way: _Way) -> Export:
     model = today.model
     running = operate(design.plant, today.site()).running.astype(int)
     counts = sorted(set(running[running > 0].tolist()) or {1})
@@ -140,11 +162,12 @@ def _replay(today: ValveRecord, design: Design, margin: float) -> Export:
     turbines = add_plant_beside(
         editor,
         today,
-        [stage.curve() for stage in stages],
-        [_label(stage) for stage in stages],
+        [stage.duty(way.wall) for stage in stages],
         np.searchsorted(counts, running),
-        margin,
+        way.margin,
     )
+    if way.trials:
+        editor.add("OPTIONS", "TRIALS", str(way.trials), comment="Tailrace: for the turbine")
     exported = editor.opened()
     links = [exported.links.index[name] for name in turbines]
     behind = exported.links.end[exported.links.index[today.name]]
@@ -156,13 +179,15 @@ def _replay(today: ValveRecord, design: Design, margin: float) -> Export:
     _, ours, theirs = np.intersect1d(today.time, run.time, return_indices=True)
     energy = float(kwh_year(run.weight @ power))
     change = float(np.abs(after[theirs] - today.downstream[ours]).max())
-    known = {warning.removeprefix(model.name) for warning in today.warnings}
-    warnings = [
-        w
-        for w in run.warnings[len(exported.warnings) :]
-        if w.removeprefix(exported.name) not in known
-    ]
+    known = {_trouble(warning, model) for warning in today.warnings}
+    solver = run.warnings[len(exported.warnings) :]
+    warnings = [warning for warning in solver if _trouble(warning, exported) not in known]
     warnings += _cautions(today, editor, len(stages), energy / design.energy_kwh_year - 1, change)
+    if way.trials:
+        warnings.append(
+            f"A line in the exported model's [OPTIONS] sets TRIALS to {way.trials}, because EPANET "
+            "needs more of them with the plant."
+        )
     return Export(
         data=exported.source.data,
         valve=today.name,
@@ -178,13 +203,9 @@ def _replay(today: ValveRecord, design: Design, margin: float) -> Export:
     )
 
 
-def _label(stage: _Stage) -> str:
-    design, flows = stage.design, stage.curve()[0]
-    name = design.units[0].pump or "pump as turbine"
-    return (
-        f"Tailrace: {stage.count} x {name}, {design.speed_rpm:.0f} rpm, "
-        f"{design.bep_power_kw * KW:.0f} W at the BEP; no power below {flows[1] * 1e3:.3g} L/s"
-    )
+def _trouble(warning: str, model: Model) -> str:
+    """A solver warning without its file and its time."""
+    return warning.removeprefix(model.name).partition(", first at")[0]
 
 
 def _cautions(

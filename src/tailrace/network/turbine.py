@@ -1,10 +1,11 @@
 """A turbine, built from what EPANET has.
 
-    upstream -> check valve -> GPV -> [series PRV] -> short pipe -> downstream
+    upstream -> short pipe -> GPV -> [series PRV] -> short pipe -> downstream
 
 A general purpose valve (GPV) loses the machine's head at each flow. It would do so backwards
-too, hence the check valve. The short pipe lets the series PRV stand beside a bypass PRV, since
-two PRVs may not share a downstream node, and keeps both away from tanks.
+too, so the first pipe has a check valve. With a series PRV, which stops reverse flow itself, it
+has none: the two would shut each other. The pipes keep the valves away from tanks, and let the
+series PRV stand beside a bypass PRV, since two PRVs may not share a downstream node.
 """
 
 from dataclasses import dataclass
@@ -27,6 +28,8 @@ class Assembly:
     outlet: str
     series_valve: str | None
     curve: str
+    last_node: str  # where the return pipe starts
+    return_pipe: str
 
 
 def gpv_curve(flows: Floats, heads: Floats) -> tuple[Floats, Floats]:
@@ -59,11 +62,12 @@ def add_turbine(
     setting: float | None = None,
     xy: tuple[Floats, Floats] | None = None,
     comment: str = "",
+    return_loss: float = 0.0,
 ) -> Assembly:
     """Add a turbine between two nodes, upstream first, with a curve from `gpv_curve`.
 
     With a `setting`, a series PRV holds that pressure [m] over `elevation` behind the turbine.
-    `xy` gives the two nodes' places on the map.
+    `xy` gives the two nodes' places on the map, and `return_loss` the last pipe's minor loss.
     """
     upstream, downstream = ends
     suffixes = ["_in", "_out"] + ["_held"] * (setting is not None)
@@ -72,14 +76,16 @@ def add_turbine(
         editor.add_junction(node, elevation, _beside(xy, count / (len(nodes) + 1)))
     name, curve_name = editor.new_id(stem, "_turbine"), editor.new_id(stem, "_curve")
     editor.add_curve(curve_name, *curve)
-    editor.add_pipe(editor.new_id(stem, "_check"), upstream, nodes[0], diameter, check_valve=True)
+    feed = editor.new_id(stem, "_feed")
+    editor.add_pipe(feed, upstream, nodes[0], diameter, check_valve=setting is None)
     editor.add_valve(name, nodes[0], nodes[1], diameter, "GPV", curve_name, comment)
     series = None
     if setting is not None:
         series = editor.new_id(stem, "_series")
         editor.add_valve(series, nodes[1], nodes[2], diameter, "PRV", setting)
-    editor.add_pipe(editor.new_id(stem, "_return"), nodes[-1], downstream, diameter)
-    return Assembly(name, nodes[0], nodes[1], series, curve_name)
+    back = editor.new_id(stem, "_return")
+    editor.add_pipe(back, nodes[-1], downstream, diameter, minor_loss=return_loss)
+    return Assembly(name, nodes[0], nodes[1], series, curve_name, nodes[-1], back)
 
 
 def open_pipe_end(editor: Editor, pipe: str, node: str) -> str:
