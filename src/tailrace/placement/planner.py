@@ -1,0 +1,194 @@
+"""From a model to proven schemes: search on a few steps, then prove the leaders on more."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from tailrace.assumptions import Assumptions
+from tailrace.errors import InputError
+from tailrace.machine.pump import Catalogue
+from tailrace.network.model import Model
+from tailrace.network.run import Run
+from tailrace.parallel import Workers
+from tailrace.placement import exhaustive, pirard
+from tailrace.placement.best import Search
+from tailrace.placement.cycle import Indices
+from tailrace.placement.judge import Judge, Tally
+from tailrace.placement.limits import Limits, pressure_limits, undisturbing
+from tailrace.placement.linear import Equations
+from tailrace.placement.problem import Outcome, Problem, Spots
+from tailrace.placement.proving import Prover, Scheme
+from tailrace.placement.replay import TANK_TOLERANCE
+from tailrace.placement.sizing import Sizer
+from tailrace.placement.snapshots import Groups, cycle_of, group_steps
+from tailrace.units import DAY, LPS
+
+Progress = Callable[[str, int, int], None]
+Leaders = list[tuple[float, Spots]]  # sets with the programme's value, best first
+
+_SEARCH_STEPS = 4
+_PROOF_WORK = 15_000  # links × steps in the programme that sets the orders
+_SEARCH_WORK = 120_000  # links × steps × solves for each number of turbines
+_BRANCH_EFFORT = 4  # the paper's searches may take this many times the solves of `best`
+_SETS_PROVEN = 3  # of each size, at the most
+_GOOD_ENOUGH = 0.9  # of the programme's value; below it, gentler schemes are tried too
+
+
+@dataclass
+class Plan:
+    """What was found under one minimum pressure."""
+
+    limits: Limits
+    schemes: dict[int, Scheme] = field(default_factory=dict)  # by the number of turbines
+    leaders: dict[int, Leaders] = field(default_factory=dict)
+    tried: list[Outcome] = field(default_factory=list)
+    refusals: list[str] = field(default_factory=list)
+    cut_short: bool = False
+
+    @property
+    def best(self) -> Scheme | None:
+        """Of equals, the one with the fewest turbines."""
+        worthwhile = [scheme for _, scheme in sorted(self.schemes.items()) if scheme.value > 0]
+        return max(worthwhile, key=lambda scheme: round(scheme.value, 2), default=None)
+
+
+class Planner:
+    def __init__(
+        self,
+        model: Model,
+        today: Run,
+        pipes: Indices,
+        assumptions: Assumptions,
+        catalogue: Catalogue | None,
+        progress: Progress,
+    ) -> None:
+        self.model, self.today, self.assumptions = model, today, assumptions
+        self.sizer = Sizer(assumptions, catalogue)
+        self.most = min(assumptions.turbines, pipes.size)
+        self.tally = Tally(tick=lambda: progress(*self._stage))
+        self.held_stage: tuple[str, int, int] | None = None  # shown in place of the inner stages
+        self._pipes, self._progress = pipes, progress
+        self._stage = ("Preparing the network", 0, 1)
+        self._judges: dict[int, Judge] = {}  # by the number of steps
+        self._coarse = group_steps(today, _SEARCH_STEPS)
+        self._fine = group_steps(today, int(np.clip(_PROOF_WORK // today.flow.shape[1], 6, 48)))
+        size = self._coarse.typical.size * today.flow.shape[1]
+        self.effort = int(np.clip(_SEARCH_WORK // size, 12, 64))
+
+    def _announce(self, stage: str, done: int, total: int) -> None:
+        self._stage = self.held_stage or (stage, done, total)
+        self.tally.tick()
+
+    def _judge(self, groups: Groups, limits: Limits) -> Judge:
+        known = self._judges.get(groups.typical.size)
+        cycle = known.problem.cycle if known else cycle_of(self.model, self.today, groups)
+        margin = 0.2 * TANK_TOLERANCE * cycle.tank_area / (self.model.duration or DAY) / LPS
+        problem = Problem(
+            cycle,
+            self._pipes,
+            *limits.room(self.today, groups),
+            np.maximum(margin, 1e-4),
+            self.assumptions.least_power_kw,
+            self.sizer,
+        )
+        if known:
+            return known.under(problem)
+        equations = Equations(cycle)
+        if (base := equations.baseline()) is None:
+            raise InputError(
+                f"{self.model.name}: EPANET runs this model, but its results do not settle into "
+                "an exact balance, so no turbine can be placed. Set a smaller ACCURACY in "
+                "[OPTIONS], and check the valves and pumps that EPANET warns of."
+            )
+        self._judges[groups.typical.size] = judge = Judge(problem, equations, base, self.tally)
+        return judge
+
+    def _limits(self, min_pressure: float) -> Limits:
+        return pressure_limits(self.model, self.today, self.assumptions, min_pressure)
+
+    def search(self, min_pressure: float, counts: Sequence[int], method: str) -> Plan:
+        """Search by `best`, `discharge` or `power`, and prove sets of those sizes."""
+        plan = Plan(self._limits(min_pressure))
+        self._search(plan, plan.limits, min_pressure, method)
+        self._prove(plan, plan.leaders, plan.limits, counts)
+        if lagging := self._lagging(plan, counts):
+            gentle, other = undisturbing(self.model, self.today, plan.limits), Plan(plan.limits)
+            self._search(other, gentle, min_pressure, method)
+            self._prove(plan, other.leaders, gentle, lagging)
+        return plan
+
+    def exhaust(self, pool: Workers, checkpoint: Path | None) -> Plan:
+        """Try every set: for NPV of every size, and otherwise of the largest size that works."""
+        plan = Plan(self._limits(self.assumptions.min_pressure_m))
+        judge = self._judge(self._coarse, plan.limits)
+        identity = (self.model.cleaned.text, self.assumptions, self.sizer.stock_list())
+        counts = list(range(1, self.most + 1)) if self.sizer.counts_money else [self.most]
+        found = exhaustive.search(judge, counts, pool, checkpoint, repr(identity), self._progress)
+        leaders = {n: [entry for entry in found if len(entry[1]) == n] for n in counts}
+        self._prove_given(plan, leaders)
+        return plan
+
+    def again(self, min_pressure: float, sets: Sequence[Spots]) -> Plan:
+        """The same sets under another minimum pressure."""
+        plan = Plan(self._limits(min_pressure))
+        judge = self._judge(self._coarse, plan.limits)
+        for spots in sets:
+            judge.judge(spots)
+        self._prove_given(plan, _leaders(judge))
+        return plan
+
+    def _prove_given(self, plan: Plan, leaders: dict[int, Leaders]) -> None:
+        plan.leaders = leaders
+        self._prove(plan, leaders, plan.limits, list(leaders))
+        if lagging := self._lagging(plan, list(leaders)):
+            self._prove(plan, leaders, undisturbing(self.model, self.today, plan.limits), lagging)
+
+    def _search(self, plan: Plan, aims: Limits, min_pressure: float, method: str) -> None:
+        judge = self._judge(self._coarse, aims)
+        if method == "best":
+            Search(judge, self.effort, lambda n: self._announce("Searching", n - 1, self.most)).run(
+                self.most
+            )
+        else:
+            first, allowed = self.tally.solves, _BRANCH_EFFORT * self.effort * self.most
+
+            def spent() -> bool:
+                self._announce("Searching", min(self.tally.solves - first, allowed), allowed)
+                return self.tally.solves - first >= allowed
+
+            measure: pirard.Measure = "power" if method == "power" else "discharge"
+            plan.cut_short = not pirard.follow(judge, self.most, measure, min_pressure, spent)
+        plan.leaders = _leaders(judge)
+        plan.tried = [o for size in sorted(judge.outcomes) for o in judge.outcomes[size].values()]
+
+    def _lagging(self, plan: Plan, counts: Sequence[int]) -> list[int]:
+        """The sizes at which tanks may have cost the replay much of what the programme promised."""
+        if not (self.model.duration and (self.model.nodes.kind == "tank").any()):
+            return []
+        return [
+            count
+            for count in counts
+            for promised, _ in plan.leaders.get(count, [])[:1]
+            if count not in plan.schemes or plan.schemes[count].value < _GOOD_ENOUGH * promised
+        ]
+
+    def _prove(
+        self, plan: Plan, leaders: dict[int, Leaders], aims: Limits, counts: Sequence[int]
+    ) -> None:
+        judge = self._judge(self._fine, aims)
+        prover = Prover(self.model, self.today, self._fine, judge, plan.limits, aims, plan.refusals)
+        for done, count in enumerate(counts):
+            self._announce("Replaying in EPANET", done, len(counts))
+            for promised, spots in leaders.get(count, [])[:_SETS_PROVEN]:
+                held = plan.schemes.get(count)
+                if held and promised <= held.value + 0.002 * abs(held.value):
+                    break
+                scheme = prover.prove(spots)
+                if scheme and (held is None or scheme.value > held.value):
+                    plan.schemes[count] = scheme
+
+
+def _leaders(judge: Judge) -> dict[int, Leaders]:
+    return {n: [(o.value, o.spots) for o in judge.ranked(n)] for n in sorted(judge.outcomes)}
