@@ -5,8 +5,16 @@ import logging
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sized
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -149,6 +157,8 @@ def _cluster(address: str) -> Iterator[Workers]:
 
     if not address.strip():  # Dask would start a cluster of its own
         raise refuse("the address is empty. Give it as tcp://HOST:PORT.")
+    # Files travel with their tasks on purpose, so that workers need no shared disk.
+    warnings.filterwarnings("ignore", "Sending large graph")
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
         client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -165,6 +175,8 @@ def _cluster(address: str) -> Iterator[Workers]:
         _check_versions(client, refuse)
         try:
             yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
+        except (CancelledError, distributed.comm.CommClosedError) as error:
+            raise refuse("the scheduler stopped answering. Restart it and run again.") from error
         except distributed.KilledWorker as error:
             raise refuse(
                 "one piece of work stopped every worker that tried it, most often for want of "

@@ -127,14 +127,17 @@ class _Stage:
         """The least and the most flow, over the BEP's, within the power limits."""
         runner = self.design.plant.runners()[0].envelope
         curves = runner.curves
-        least = float(max(curves.flow_at_power(runner.lower), curves.least_head_flow, 0.02))
+        least = float(max(curves.flow_at_power(runner.lower), 0.02))
         unlimited = 2 * max(1.0, self.most_flow / self._bep[0])
         return least, float(runner.most_flow) if np.isfinite(runner.most_flow) else unlimited
 
     def duty(self, wall: bool) -> Duty:
         design, (least, most), (flow, head) = self.design, self._range, self._bep
         q = np.geomspace(least, most, _CURVE_POINTS)
-        flows, heads = gpv_curve(q * flow, design.plant.machines[0].curves.head(q) * head)
+        curves = design.plant.machines[0].curves
+        # A GPV's curve must rise, so the branch left of the bottom is laid almost flat.
+        short = np.maximum(curves.least_head_flow - q, 0)
+        flows, heads = gpv_curve(q * flow, curves.head(q + short) * (1 - 0.05 * short) * head)
         label = (
             f"Tailrace: {self.count} x {design.units[0].pump or 'pump as turbine'} at "
             f"{design.speed_rpm:.0f} rpm, generating from {least * flow / LPS:.3g} to "

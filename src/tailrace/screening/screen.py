@@ -16,6 +16,7 @@ from tailrace.network.layout import NetworkMap
 from tailrace.network.model import LIMIT_BYTES
 from tailrace.network.soundness import listed
 from tailrace.parallel import Workers, ordered_map, workers
+from tailrace.readers.cells import MAX_BYTES
 from tailrace.readers.options import LogOptions
 from tailrace.screening.budget import best_set
 from tailrace.screening.results import Failure, Portfolio, RankedSite, Screening, ShutValve, Totals
@@ -115,7 +116,8 @@ def _loaded(members: Sequence[Member], warnings: list[str]) -> Iterator[File | F
     seen: dict[bytes, str] = {}
     for member in members:
         try:
-            data = load(member.source, LIMIT_BYTES).data
+            limit = LIMIT_BYTES if member.file.lower().endswith(".inp") else MAX_BYTES
+            data = load(member.source, limit).data
         except InputError as error:
             yield failure(member.name, error)
             continue
