@@ -4,6 +4,7 @@ import itertools
 import logging
 import os
 import signal
+import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sized
@@ -64,7 +65,8 @@ def ordered_map(
 ) -> Iterator[R]:
     """Yield `function(item)` for each item, in order, holding only a few at a time.
 
-    The function and the items must pickle. `progress(done, total)` is called as results come,
+    The function and the items must pickle, and hold no relative path.
+    `progress(done, total)` is called as results come,
     and now and then while waiting; to cancel, it raises. `total` is for items without a length.
     """
     count = total if total is not None else len(items) if isinstance(items, Sized) else 0
@@ -127,10 +129,11 @@ def _processes(jobs: int) -> Iterator[Workers]:
 
 
 def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive a parent that is killed."""
+    """Leave Ctrl-C to the parent, keep out of its folder, and do not outlive it."""
     import multiprocessing
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.chdir(tempfile.gettempdir())
     parent = multiprocessing.parent_process()
 
     def follow() -> None:

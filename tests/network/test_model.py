@@ -138,6 +138,10 @@ def test_text_encodes_back_to_the_same_bytes(body, mark):
     assert text.encode(text.lines) == mark + body
 
 
+def test_an_accent_matches_however_it_is_composed():
+    assert model_of(("V J1", "Va\u0301lvula J1")).links.ids[-1] == "V\xe1lvula"
+
+
 @given(st.permutations(re.findall(r"\[[^[]*", CLEAN.replace("[END]\n", ""))))
 def test_sections_in_any_order_and_case(sections):
     text = re.sub(r"\[\w+", lambda heading: heading[0].title(), "".join(sections))
@@ -171,6 +175,8 @@ def test_a_damaged_file_gives_a_run_or_a_message(data):
         (("P2 J2", "P1 J2"), r"line 11.*duplicate.*P1"),
         (("V J1 J2", "V R J2"), r"line 13.*short pipe"),
         (("[VALVES]", "[VALVE]"), r"line 13.*Write \[VALVES\]"),
+        (("UNITS LPS", "UNITS LPS\nHEADLOSS\xa0D-W"), r"line 16.*no-break"),
+        (("J3 10 5", "J3 10\xa05"), r"line 6.*no-break"),
         (("UNITS LPS", "UNITS M3H"), r"line 15.*M3H"),
         (("[END]", "[RULES]\nRULE 1\nIF TANK X LEVEL > 1\nTHEN VALVE V STATUS IS OPEN"), "line 18"),
         (("[END]", "[TIMES]\nDURATION 1e30"), r"DURATION"),
@@ -192,6 +198,7 @@ def test_other_files_are_not_models(data):
     [
         (("[END]", ""), "cut short"),
         (("UNITS LPS", ""), "gallons"),
+        (("UNITS LPS", "UNITS LPS\nPRESSURE PSI"), "before 2.3 takes them as metres"),
         (("UNITS LPS", "UNITS LPS\nPATTERN day"), "pattern 'day'"),
         (("[END]", "[END]\n[DEMANDS]\nJ3 9"), r"after [END]"),
     ],

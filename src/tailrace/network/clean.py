@@ -108,6 +108,11 @@ class _Cleaner:
         section, number = entry.section, entry.line + 1
         if section == "OPTIONS" and entry.words[0].upper().startswith(_UNUSED_OPTIONS):
             return
+        if section == "OPTIONS" and any("\xa0" in self.text.shown(w) for w in entry.words):
+            raise InputError(  # EPANET would pass over the line
+                f"{self.name}, line {number}: this option holds a no-break space. Retype it with "
+                "ordinary spaces."
+            )
         needed = _NEEDED.get(section, ())
         if len(entry.words) < len(needed):
             raise InputError(
@@ -189,6 +194,15 @@ class _Cleaner:
                 "[OPTIONS] gives no UNITS, so EPANET takes US gallons a minute, feet and psi. "
                 "If the model is metric, add a line such as UNITS LPS."
             )
+        us = given.get("UNIT", "GPM").upper().startswith(("CFS", "GPM", "MGD", "IMGD", "AFD"))
+        for words in options:
+            unit = words[-1].upper() if words[0].upper().startswith("PRES") else ""
+            if unit in (("METERS", "KPA") if us else ("PSI",)):
+                self.warnings.append(
+                    f"valve settings are read in {unit}, as [OPTIONS] says. EPANET before 2.3 "
+                    f"takes them as {'psi' if us else 'metres'} with these flow units, so check "
+                    "which is meant."
+                )
         pattern = given.get("PATT", "1")
         if pattern != "1" and all(line.split()[0] != pattern for line in self.lines["PATTERNS"]):
             shown = next((w for w, alias in self.aliases.items() if alias == pattern), pattern)

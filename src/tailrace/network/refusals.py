@@ -46,6 +46,8 @@ def refusal(cleaned: Cleaned, name: str, error: EngineError) -> InputError:
     if number:
         cause += f" ('{restore(echo.partition(';')[0].strip(), cleaned.names)[:120]}')"
     remedy = _REMEDIES.get(code, "Correct it; EPANET's manual gives the form of each section.")
+    if "\xa0" in cause:
+        remedy = "Retype the line with ordinary spaces: it holds a no-break space."
     more = f" EPANET found {len(found)} faults in all." if len(found) > 1 else ""
     return InputError(f"{place}: {cause}. {remedy}{more}")
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -63,8 +64,10 @@ class Text:
         if word.isascii():
             return word
         if self.codec != "latin-1":
-            return word.encode("utf-8", "backslashreplace").decode()
-        return word.encode("latin-1").decode(self.code_page, "backslashreplace")
+            word = word.encode("utf-8", "backslashreplace").decode()
+        else:
+            word = word.encode("latin-1").decode(self.code_page, "backslashreplace")
+        return unicodedata.normalize("NFC", word)  # as a keyboard types it
 
     @cached_property
     def code_page(self) -> str:
