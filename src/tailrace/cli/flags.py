@@ -1,0 +1,158 @@
+"""Every flag, declared once. Values stay text: the library checks them, in its own words."""
+
+from dataclasses import dataclass, fields
+from typing import Literal
+
+from tailrace.readers.options import LogOptions
+
+
+@dataclass(frozen=True)
+class Flag:
+    name: str
+    metavar: str  # empty for a switch
+    help: str
+    keyword: str = ""  # the library's name for it, where that differs
+    # Given twice: the last counts, all count, or it is refused because both cannot be meant.
+    repeat: Literal["last", "all", "never"] = "last"
+    required: bool = False
+
+    @property
+    def key(self) -> str:
+        return self.keyword or self.name.removeprefix("--").replace("-", "_")
+
+
+Flags = tuple[Flag, ...]
+
+_LOG_VALUES = {
+    **dict.fromkeys(("flow", "time"), "COL"),
+    **dict.fromkeys(("head", "upstream", "downstream"), "COL|NUMBER"),
+    **dict.fromkeys(("flow_unit", "head_unit"), "UNIT"),
+    **{"step": "TIME", "date_order": "ORDER", "decimal": "MARK"},
+}
+LOG = tuple(
+    Flag(
+        f"--{option.name.replace('_', '-')}",
+        _LOG_VALUES.get(option.name, "NAME"),
+        option.metadata["help"],
+        repeat="never" if option.name in ("flow", "sheet") else "last",
+    )
+    for option in fields(LogOptions)
+)
+VALVE = Flag("--valve", "ID", "The site is this valve of an EPANET model.", repeat="never")
+
+PRESET = Flag("--preset", "NAME", "A paper's assumptions: mitrovic, hyper, pugliese or carravetta.")
+SETTINGS = Flag(
+    "--settings", "STUDY.toml", "A study file, or the JSON of an earlier run.", repeat="never"
+)
+SET = Flag(
+    "--set", "NAME=VALUE", "Any assumption; `tailrace init` lists them. Repeatable.", repeat="all"
+)
+LAYOUT = Flag(
+    "--layout",
+    "NAME",
+    "hydraulic (fixed speed), electrical (inverter) or coupled (both). Repeatable.",
+    "layouts",
+    repeat="all",
+)
+OBJECTIVE = Flag("--objective", "NAME", "What to make best: energy, npv, payback or effectiveness.")
+CATALOGUE = Flag("--catalogue", "FILE", "Your own pumps, as BEPs or curves.", repeat="never")
+PROTOTYPE = Flag("--prototype", "FILE", "A measured turbine's points.", repeat="never")
+MACHINES = Flag("--machines", "N", "Up to 4 machines at a site, in parallel or in series.")
+PRICE = Flag("--price", "PER_KWH", "What a kWh earns.")
+TARIFF = Flag("--tariff", "FILE", "Prices by hour of the day, or over time.", repeat="never")
+ASSUMPTIONS = (PRESET, SETTINGS, SET)
+STUDY = (*ASSUMPTIONS, LAYOUT, OBJECTIVE, CATALOGUE, PROTOTYPE, MACHINES, PRICE)
+
+EXAMPLE = Flag("--example", "", "Use the built-in synthetic year in place of a file.")
+BEP_FLOW = Flag("--bep-flow", "L/S", "Flow at the best efficiency point (BEP).", "bep_flow_lps")
+BEP_HEAD = Flag("--bep-head", "M", "Head at the BEP.", "bep_head_m")
+SPEED = Flag("--speed", "RPM", "Hold the machine's nominal speed to this.", "speed_rpm")
+MACHINE = (
+    BEP_FLOW,
+    BEP_HEAD,
+    SPEED,
+    Flag("--efficiency", "X", "Turbine efficiency at the BEP, as a share."),
+    Flag("--pump", "NAME", "A catalogue pump, in place of a BEP. Repeatable.", repeat="all"),
+)
+GRID = (
+    Flag("--flow-range", "A:B:STEP", "BEP flows in L/s, ends included."),
+    Flag("--head-range", "A:B:STEP", "BEP heads in m, ends included."),
+    Flag("--points", "N", "N flows by N heads, in place of a STEP."),
+    SPEED,
+)
+CONVERSION = (
+    Flag("--to", "turbine|pump", "The mode to convert to.", required=True),
+    BEP_FLOW,
+    BEP_HEAD,
+    Flag("--efficiency", "X", "The pump's efficiency at its BEP, as a share."),
+    Flag(
+        "--model",
+        "NAME",
+        "Only sharma, yang, stepanoff, childs, hancock or alatorre-frenk. Default: all.",
+    ),
+    SETTINGS,
+)
+SIZING = (
+    Flag("--max-flow", "L/S", "The highest flow. Default: the log's.", "max_flow_lps"),
+    Flag("--available-head", "M", "The head at that flow. Default: the log's.", "available_head_m"),
+    Flag("--goal", "power|energy", "The most power at that flow, or energy. Default: energy."),
+    Flag("--at-limit", "RULE", "At the speed limit, keep-flow (default) or use the whole-head."),
+    SPEED,
+)
+SITE = Flag("--site", "FILE", "A log or model at which to compare energy.", repeat="all")
+FLEET = (
+    Flag(
+        "--valves",
+        "WHICH",
+        "In place of the PRVs: all, a kind such as FCV, or IDs, with commas. Repeatable.",
+        repeat="all",
+    ),
+    Flag("--budget", "AMOUNT", "Also find the best set of sites for this investment."),
+)
+PLACEMENT = (
+    Flag("--turbines", "N", "How many to place; with --objective npv, the most."),
+    Flag("--min-pressure", "M", "The pressure that junctions must keep.", "min_pressure_m"),
+    Flag("--max-pressure", "M", "The pressure that junctions must stay under.", "max_pressure_m"),
+    Flag("--demand-only", "", "Hold the minimum only at junctions with demand."),
+    Flag("--allow", "IDS", "Only these pipes, with commas. Repeatable.", "allowed_pipes", "all"),
+    Flag("--bar", "IDS", "Never these pipes, with commas. Repeatable.", "barred_pipes", "all"),
+    Flag("--method", "NAME", "best (default), discharge, power or exhaustive.", "placement_method"),
+    Flag(
+        "--efficiency",
+        "X",
+        "Ideal turbines: any head drop, at this efficiency.",
+        "ideal_efficiency",
+    ),
+    Flag("--objective", "energy|npv", "What to make best. Default: energy."),
+    Flag("--checkpoint", "FILE", "Where an exhaustive search keeps its place. Default: a cache."),
+)
+WORKERS = (
+    Flag("--jobs", "N", "Local processes. Default: to suit the cores and the work."),
+    Flag("--scheduler", "ADDRESS", "Run on this Dask cluster, such as tcp://HOST:8786."),
+)
+
+JSON = Flag("--json", "", "Print one JSON object and nothing else.")
+XLSX = Flag("--xlsx", "OUT.xlsx", "Write the tables as a workbook.", repeat="never")
+SERIES = Flag("--series", "OUT.csv", "Write the plant's operation at every step.", repeat="never")
+EXPORT = Flag(
+    "--export", "OUT.inp", "Write the model with the fixed-speed plant in it.", repeat="never"
+)
+OUTPUT = (
+    JSON,
+    Flag("--report", "OUT.html", "Write a report that opens offline.", repeat="never"),
+    XLSX,
+)
+FIGURES = (
+    Flag("--figures", "DIR", "Write each figure as a file in this folder.", repeat="never"),
+    Flag("--figure-format", "NAME", "png, svg, pdf or html."),
+    Flag("--dpi", "N", "The resolution of a png."),
+    Flag("--colour-map", "NAME", "The colours of maps, such as viridis or cividis."),
+    Flag("--text-size", "N", "The size of text in figures."),
+)
+
+FORCE = Flag("--force", "", "Replace the file if it exists.")
+SERVER = (
+    Flag("--port", "N", "The port to listen on. Default: 8000."),
+    Flag("--host", "ADDRESS", "The address to listen on. Default: this computer only."),
+    Flag("--no-browser", "", "Do not open the page."),
+)

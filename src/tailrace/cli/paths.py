@@ -1,0 +1,101 @@
+"""The files that a command line names: found, and checked before any work."""
+
+import glob
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from tailrace.errors import InputError
+from tailrace.files import NamedBytes, Source, check_outputs
+
+_STDIN_LIMIT = 10**9  # bytes, as for a file
+_MODEL = re.compile(rb"^\s*\[(JUNCTIONS|PIPES)\]", re.IGNORECASE | re.MULTILINE)
+
+
+def to_path(name: str) -> Path:
+    """With `~` opened out, which Windows shells leave to the program."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111  Path's own raises on an unknown user
+
+
+def expand(name: str) -> list[Source]:
+    """A file, standard input for `-`, or the files that a wildcard matches.
+
+    Windows shells leave wildcards to the program. Typer would open them out in every argument,
+    column names too, so it is done here for files alone.
+    """
+    if name == "-":
+        return [_standard_input()]
+    if not name:
+        raise InputError("A file's name is empty. Give the name.")
+    path = to_path(name)
+    if os.path.lexists(path) or not {"*", "?"} & set(name):
+        return [path]
+    found = sorted(glob.glob(str(path).replace("[", "[[]"), recursive=True))  # noqa: PTH207
+    kept = [path for path in map(Path, found) if not path.name.startswith("~$")]  # Excel's locks
+    if not kept:
+        raise InputError(f"{name}: no file matches. Check the name and folder.")
+    return [*kept]
+
+
+def _standard_input() -> NamedBytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("- stands for standard input, and nothing is piped in. Name a file.")
+    data = sys.stdin.buffer.read(_STDIN_LIMIT + 1)
+    if len(data) > _STDIN_LIMIT:
+        raise InputError("Standard input is over the limit of 1,000 MB. Use a smaller file.")
+    is_model = _MODEL.search(data[:1_000_000].replace(b"\0", b""))
+    return NamedBytes("stdin.inp" if is_model else "stdin", data)
+
+
+def check_writable(outputs: Sequence[Path], folder: Path | None, inputs: Iterable[Source]) -> None:
+    """Refuse files, and a folder of figures, that would harm an input or could not be written."""
+    inputs = list(inputs)
+    at = None
+    try:
+        for at in outputs:
+            check_outputs([at], inputs)
+            _check_file(at, any(isinstance(source, NamedBytes) for source in inputs))
+        check_outputs(outputs, ())
+        if (at := folder) is not None:
+            _check_folder(at, outputs, inputs)
+    except OSError as error:
+        raise InputError(
+            f"{at}: cannot be written ({error.strerror}). Close it in other programs or choose "
+            "another place."
+        ) from None
+
+
+def _check_file(path: Path, piped: bool) -> None:
+    if path.exists():
+        if not path.is_file():
+            raise InputError(f"{path}: this is not an ordinary file. Choose another output name.")
+        if piped and _is_standard_input(path):
+            raise InputError(f"{path}: this is one of the inputs. Choose another output name.")
+        path.open("r+b").close()  # fails where it is read-only, or open in Excel
+    tempfile.TemporaryFile(dir=path.absolute().parent).close()
+
+
+def _is_standard_input(path: Path) -> bool:
+    try:
+        return os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    except (OSError, AttributeError):
+        return False
+
+
+def _check_folder(folder: Path, outputs: Sequence[Path], inputs: Sequence[Source]) -> None:
+    whole = folder.resolve()
+    nearest = next(path for path in (whole, *whole.parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"--figures {folder}: {nearest.name} is a file. Name a folder.")
+    if whole in [path.resolve() for path in outputs]:
+        raise InputError(f"{folder}: two outputs have this name. Give each its own.")
+    for source in inputs:
+        if not isinstance(source, NamedBytes) and Path(source).resolve().parent == whole:
+            raise InputError(
+                f"--figures {folder}: the input {Path(source).name} is in this folder, where "
+                "figures replace files. Give the figures a folder of their own."
+            )
+    tempfile.TemporaryFile(dir=nearest).close()

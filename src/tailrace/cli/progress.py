@@ -1,0 +1,52 @@
+"""Progress on standard error: a bar in a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tailrace.cli import interrupt, streams
+
+_LINE_SECONDS = 10.0
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield the callback that `screen` and `place` take. It also passes on a Ctrl-C."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+    in_terminal = streams.is_terminal(sys.stderr)
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    task = bar.add_task("", total=None)
+    seen: set[str] = set()
+    current, last_line = "", 0.0
+
+    def report(stage: str, done: int, total: int) -> None:
+        nonlocal current, last_line
+        interrupt.check()
+        text = f"{stage}: {done:,} of {total:,}" if total else stage
+        if in_terminal:
+            if stage != current:
+                bar.reset(task, completed=done)
+            text = streams.legible(text, sys.stderr)
+            bar.update(task, description=text, completed=done, total=total or None)
+            bar.start()
+        elif stage not in seen or time.monotonic() - last_line > _LINE_SECONDS:
+            streams.note(text)
+            last_line = time.monotonic()
+        current = stage
+        seen.add(stage)
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()
