@@ -20,7 +20,7 @@ class Market:
     def around(cls, speed_rpm: float, flows: Floats, heads: Floats) -> "Market":
         """The convex hull of a catalogue's turbine BEPs, widened by the margin."""
         steps = np.log([1 - MARGIN, 1 + MARGIN])
-        beps = np.log(np.column_stack([flows, heads]))
+        beps = _hull(np.log(np.column_stack([flows, heads])))
         points = np.concatenate([beps + np.array([q, h]) for q in steps for h in steps])
         return cls(speed_rpm, _hull(points))
 
@@ -69,4 +69,4 @@ def _hull(points: Floats) -> Floats:
                 chain.pop()
             chain.append((x, y))
         hull += chain[:-1]
-    return np.array(hull)
+    return np.array(hull or ordered)

@@ -1,12 +1,13 @@
 """A plant of one or more machines, run at many steps at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from tailrace.machine.curves import Curves
 from tailrace.machine.turbine import Machine
 from tailrace.plant import layouts
 from tailrace.plant.layouts import Envelope, Layout, Point
@@ -64,6 +65,16 @@ class Runner(NamedTuple):
     head: Values
     power: Values
     envelope: Envelope
+
+    def mapped(self, change: Callable[[Values], Values]) -> "Runner":
+        """The runner with each of its numbers or columns changed."""
+        curves, *limits = self.envelope
+        envelope = Envelope(Curves(*map(change, vars(curves).values())), *map(change, limits))
+        return Runner(change(self.flow), change(self.head), change(self.power), envelope)
+
+    def part(self, where: Values) -> "Runner":
+        """Some machines of a batch."""
+        return self.mapped(lambda v: v[where] if isinstance(v, np.ndarray) and v.ndim else v)
 
 
 def _runner(machine: Machine, layout: Layout, limits: Regulation) -> Runner:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -11,15 +12,17 @@ from tailrace.machine.turbine import Machine, typical_diameter
 from tailrace.plant.layouts import Layout
 from tailrace.plant.plant import Plant
 from tailrace.selection.cells import Cells, merge
+from tailrace.selection.exceedance import Exceedance
 from tailrace.selection.objective import (
     Merit,
     capability,
+    integrated_tally,
     least_capability,
     merit,
+    priced,
     tally,
 )
-from tailrace.selection.running_time import RunningTime
-from tailrace.selection.study import Study
+from tailrace.selection.study import CELLS, Study
 from tailrace.units import Flags, Floats
 
 _EXACT_BUDGET = 3_000_000  # a map of no more machine-steps than this is run on the whole record
@@ -79,23 +82,32 @@ class _Merits:
 
     def __init__(self, study: Study, flow: Floats, head: Floats) -> None:
         self.study, self.flow, self.head = study, flow, head
-        self._fine: Cells | None = None
-        self._running_time: RunningTime | None = None
+
+    @cached_property
+    def _exceedance(self) -> Exceedance:
+        return Exceedance.of(self.study.record)
+
+    @cached_property
+    def _fine_cells(self) -> Cells:
+        return merge(self.study.record, 1024)
 
     def _plant(self, kind: Kind, where: Flags) -> Plant:
         return kind.plant(self.study, self.flow[where][:, None], self.head[where][:, None])
 
     def of(self, kind: Kind, where: Flags) -> Merit:
         study, plant = self.study, self._plant(kind, where)
-        if study.cells.labels is None or where.sum() * study.record.size <= _EXACT_BUDGET:
+        rows = study.record.size
+        if rows <= CELLS or where.sum() * rows <= _EXACT_BUDGET:
             return merit(study, plant, study.record)
         effective = study.assumptions.objective == "effectiveness"
         if kind.layout != "electrical" and kind.count == 1 and not effective:
-            if plant.regulation.lower and not self._running_time:
-                self._running_time = RunningTime.of(study.record)
-            return merit(study, plant, study.cells, True, self._running_time)
-        self._fine = self._fine or merge(study.record, 768)
-        merits = merit(study, plant, self._fine, rough=True)
+            sums = integrated_tally(study, plant, self._exceedance)
+            if sums is None:
+                # Fewer cells than were asked for means that each holds one flow and head.
+                table = self._exceedance if study.cells.size >= CELLS else None
+                sums = tally(study, plant, study.cells, rough=True, exceedance=table)
+            return priced(study, plant, sums)
+        merits = merit(study, plant, self._fine_cells, rough=True)
         return self._settle_edge(kind, where, merits) if kind.layout == "electrical" else merits
 
     def _settle_edge(self, kind: Kind, where: Flags, merits: Merit) -> Merit:

@@ -1,18 +1,17 @@
 """Sum up a batch of plants over cells, and score them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tailrace.assumptions import Objective
-from tailrace.machine.curves import Curves
 from tailrace.plant.costs import cost_items, investment_and_upkeep
-from tailrace.plant.layouts import Envelope
-from tailrace.plant.plant import Plant, Runner, point, run
+from tailrace.plant.plant import Plant, Runner, run
 from tailrace.selection.cells import Cells
-from tailrace.selection.running_time import RunningTime
+from tailrace.selection.exceedance import Exceedance
 from tailrace.selection.study import Study
 from tailrace.units import KW, Floats, Values, kwh_year
 
@@ -30,22 +29,10 @@ class Tally(NamedTuple):
     reliability: Values  # zero unless asked for
 
 
-def _rows(runner: Runner, rows: slice) -> Runner:
-    def cut(value: Values) -> Values:
-        return value[rows] if isinstance(value, np.ndarray) else value
-
-    curves, *limits = runner.envelope
-    envelope = Envelope(Curves(*map(cut, vars(curves).values())), *map(cut, limits))
-    return Runner(*map(cut, runner[:3]), envelope)  # type: ignore[call-arg]
-
-
-def _cast(runner: Runner, dtype: type) -> Runner:
-    def cast(value: Values) -> Values:
-        return value.astype(dtype, copy=False) if np.ndim(value) else float(value)
-
-    curves, *limits = runner.envelope
-    envelope = Envelope(Curves(*map(cast, vars(curves).values())), *map(cast, limits))
-    return Runner(*map(cast, runner[:3]), envelope)  # type: ignore[call-arg]
+def _in_rows(runner: Runner, figure: Callable[[Runner], Floats]) -> Floats:
+    """A figure for a column of machines, worked out on a cache-sized row of them at a time."""
+    starts = range(0, len(runner.flow), 1024)
+    return np.concatenate([figure(runner.part((slice(k, k + 1024), 0))) for k in starts])
 
 
 def _blocks(plants: int, cells: int) -> Iterator[tuple[slice, slice]]:
@@ -62,47 +49,44 @@ def tally(
     *,
     reliability: bool = False,
     rough: bool = False,
-    running_time: RunningTime | None = None,
+    exceedance: Exceedance | None = None,
 ) -> Tally:
     """Run one plant, or a batch whose machines hold columns. `rough` uses single precision.
 
-    With `running_time`, the jump at the lower limit is taken from it and not from the cells.
+    Power jumps at the lower limit, and a merged cell is wholly on or wholly off. `exceedance`
+    corrects that, for single machines with a bypass.
     """
     dtype = np.float32 if rough else np.float64
-    exact = plant.runners()
-    runners = [_cast(runner, dtype) for runner in exact]
+    exact, truly = plant.runners(), None
+    if exceedance and plant.regulation.lower:
+        truly = _in_rows(exact[0], partial(exceedance.running_time, plant.layout))
+    runners = [r.mapped(lambda v: v.astype(dtype) if np.ndim(v) else float(v)) for r in exact]
     count = max(np.size(runner.power * runner.envelope.upper) for runner in exact)
-    flow, head, time = (v.astype(dtype, copy=False) for v in (cells.flow, cells.head, cells.weight))
-    priced = (cells.weight * cells.price).astype(dtype, copy=False)
+    flow, head = (values.astype(dtype, copy=False) for values in (cells.flow, cells.head))
+    weights = np.stack([cells.weight, cells.weight * cells.price]).astype(dtype, copy=False).T
     efficiency = plant.electrical_efficiency
     own_load = study.assumptions.own_use_kw * KW / efficiency  # at the shaft
-    weights = np.stack([time, priced], axis=1)
-    made, own = np.zeros((2, count, 2))
+    made, own = np.zeros((2, count, 2))  # each as a time mean, and weighed by price
     unregulated, running, failures = np.zeros((3, count))
     for rows, columns in _blocks(count, cells.size):
-        batch = [_rows(runner, rows) for runner in runners]
-        if running_time:
-            floor = batch[0].envelope.lower
-            power = np.maximum(point(plant, batch[0], flow[columns], head[columns]).power, floor)
-            power *= batch[0].power
-        else:
-            steps = run(plant, batch, flow[columns], head[columns], reliability)
-            power = steps.power
-            if plant.layout == "electrical":
-                unregulated[rows] += ~steps.regulated @ cells.weight[columns]
-            if reliability:
-                running[rows] += (power > 0) @ time[columns]
-                failures[rows] += steps.failure_rate @ time[columns]
-        made[rows] += power @ weights[columns]
+        if truly is not None and not truly[rows].any():
+            continue
+        batch = [runner.part(rows) for runner in runners]
+        steps = run(plant, batch, flow[columns], head[columns], reliability)
+        made[rows] += steps.power @ weights[columns]
         if own_load:
-            own[rows] += np.minimum(power, own_load) @ weights[columns]
-    if running_time:
-        on, on_priced = running_time.shares(plant.layout, exact[0])
-        on_priced = on * cells.price[0] if on_priced is None else on_priced
-        off = weights.sum(axis=0, dtype=float) - np.stack([on, on_priced], axis=1)
-        floor = exact[0].envelope.lower * exact[0].power
-        made, own = made - floor * off, own - np.minimum(floor, own_load) * off
-        made[on <= 1e-12] = own[on <= 1e-12] = 0.0
+            own[rows] += np.minimum(steps.power, own_load) @ weights[columns]
+        if plant.layout == "electrical":
+            unregulated[rows] += ~steps.regulated @ cells.weight[columns]
+        if reliability or truly is not None:
+            running[rows] += (steps.power > 0) @ weights[columns, 0]
+        if reliability:
+            failures[rows] += steps.failure_rate @ weights[columns, 0]
+    if truly is not None:
+        missed = (truly - running)[:, None] * weights.sum(axis=0) / weights[:, 0].sum()
+        least = plant.regulation.lower * exact[0].power
+        made, own = made + least * missed, own + np.minimum(least, own_load) * missed
+        made[truly <= 0] = own[truly <= 0] = 0.0
     earned = made[:, 1] - own[:, 1] + study.assumptions.own_use_price * own[:, 0]
     return Tally(
         np.maximum(made[:, 0], 0) * efficiency,
@@ -110,6 +94,19 @@ def tally(
         unregulated + cells.blocked * (plant.layout == "electrical"),
         running / np.maximum(failures, 1e-300),
     )
+
+
+def integrated_tally(study: Study, plant: Plant, exceedance: Exceedance) -> Tally | None:
+    """The tally of single hydraulic machines without any cells, where one price applies."""
+    prices = study.record.price
+    if plant.layout != "hydraulic" or study.assumptions.own_use_kw or np.ptp(prices):
+        return None
+    (runner,) = plant.runners()
+    curves = runner.envelope.curves
+    if np.any(curves.flow_at_power(runner.envelope.lower) < curves.least_head_flow):
+        return None
+    power = _in_rows(runner, exceedance.hydraulic_power) * plant.electrical_efficiency
+    return Tally(power, kwh_year(power) * prices[0], np.zeros_like(power), 0.0)
 
 
 def is_feasible(plant: Plant, unregulated: Values) -> Values:
@@ -163,25 +160,23 @@ class Merit(NamedTuple):
         return np.where(usable, tilted, UNUSABLE * (1 + np.maximum(self.excess, 0)))
 
 
-def merit(
-    study: Study,
-    plant: Plant,
-    cells: Cells,
-    rough: bool = False,
-    running_time: RunningTime | None = None,
-) -> Merit:
+def merit(study: Study, plant: Plant, cells: Cells, rough: bool = False) -> Merit:
     effective = study.assumptions.objective == "effectiveness"
-    sums = tally(study, plant, cells, reliability=effective, rough=rough, running_time=running_time)
-    effectiveness = np.zeros_like(sums.power)
-    if effective:
-        effectiveness = least_capability(study, plant, cells, rough) * sums.reliability
+    sums = tally(study, plant, cells, reliability=effective, rough=rough)
+    if not effective:
+        return priced(study, plant, sums)
+    effectiveness = least_capability(study, plant, cells, rough) * sums.reliability
+    return priced(study, plant, sums)._replace(effectiveness=effectiveness)
+
+
+def priced(study: Study, plant: Plant, sums: Tally) -> Merit:
     items = cost_items(plant, study.costs, study.design_flow)
     investment, upkeep = (
         np.broadcast_to(np.ravel(money), sums.power.shape)
         for money in investment_and_upkeep(items, study.costs)
     )
     excess = sums.unregulated - plant.regulation.unregulated_allowed
-    return Merit(sums.power, sums.revenue, investment, upkeep, effectiveness, excess)
+    return Merit(sums.power, sums.revenue, investment, upkeep, np.zeros_like(excess), excess)
 
 
 def lenient(plant: Plant) -> Plant:

@@ -127,7 +127,7 @@ class Ranking:
                 heapq.heappush(heap, (-float(score[0]), False, k))
 
     def designs(self, count: int, whole_shortlist: bool = False) -> list[Design]:
-        """The best `count`, with those near the best NPV marked; and the rest of those, if asked."""
+        """The best `count`, with those near the best NPV marked. If asked, all of those."""
         assumptions = self.study.assumptions
         designs: list[Design] = []
 

@@ -131,7 +131,7 @@ def _map_peaks(space: Space) -> Iterator[Peak]:
 
 
 def _cells_near(space: Space, point: Floats, width: float) -> Cells:
-    """The study's cells, but with small ones for the steps that switch within `width` of a point."""
+    """The study's cells, with small ones for the steps that switch within `width` of a point."""
     study = space.study
     steps, labels = study.record, study.cells.labels
     if labels is None:
@@ -233,7 +233,7 @@ def _unequal(equal: Peak) -> Peak:
 
 
 def _speed_order(study: Study) -> list[Market]:
-    """Where speed makes no difference the first wins: the one with the most usual specific speed."""
+    """Where speed makes no difference the first wins, which has the most usual specific speed."""
     flow, head = study.cells.centre
     usual = 35 * head**0.75 / flow**0.5
     return sorted(study.markets, key=lambda market: abs(np.log(market.speed_rpm / usual)))

@@ -22,7 +22,7 @@ from tailrace.selection.cells import Cells, merge
 from tailrace.selection.stock import Stock, modelled_efficiency
 from tailrace.units import Floats, Values
 
-CELLS = 256
+CELLS = 288
 _SITE_BOX = np.array([0.2, 2.5])  # HYPER's search space, in mean flows and heads
 _FAMILY_DIAMETERS = np.array([0.05, 1.0])  # m, of machines similar to a prototype
 
