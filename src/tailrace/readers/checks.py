@@ -1,0 +1,150 @@
+"""What about a record would mislead."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tailrace.plant.site import Site
+from tailrace.units import DAY, HOUR, LPS, Flags, Floats
+
+
+def span(seconds: float) -> str:
+    """
+    >>> span(900), span(7200), span(86400 * 3.5)
+    ('15 min', '2 h', '3.5 days')
+    """
+    for unit, size, least in (("days", DAY, 2), ("h", HOUR, 1), ("min", 60.0, 1)):
+        if seconds >= least * size:
+            return (
+                f"{seconds / size:.3g} {unit}"
+                if seconds < 1000 * size
+                else f"{seconds / size:,.0f} {unit}"
+            )
+    return f"{seconds:.3g} s"
+
+
+def _when(site: Site, row: int) -> str:
+    if site.time is None or not site.dated:
+        return f"step {row + 1}"
+    return str(site.time[row].astype("M8[m]")).replace("T", " ")
+
+
+def _longest(site: Site, flags: Flags) -> tuple[int, int, float]:
+    """The first row, the rows and the seconds of the longest run of flagged rows."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    if not edges.size:
+        return 0, 0, 0.0
+    elapsed = np.append(0.0, np.cumsum(site.duration))
+    seconds = elapsed[edges[1::2]] - elapsed[edges[::2]]
+    best = int(np.argmax(seconds))
+    return int(edges[2 * best]), int(edges[2 * best + 1] - edges[2 * best]), float(seconds[best])
+
+
+def _stuck(site: Site, label: str, values: Floats, may_be_constant: bool) -> Iterator[str]:
+    same = np.append(np.abs(np.diff(values)) <= 1e-9 * np.abs(values[1:]), False) & (values != 0)
+    first, rows, seconds = _longest(site, same)
+    if rows < 11 or seconds < 11 * HOUR:
+        return
+    if rows == site.rows - 1:
+        if not may_be_constant:
+            yield f"The {label} is the same at every step: the sensor may be stuck."
+    elif seconds >= 2 * DAY or (same.sum() - rows) < 0.3 * (site.rows - rows):
+        yield (
+            f"The {label} does not change for {span(seconds + site.duration[first + rows])} from "
+            f"{_when(site, first)}: the sensor may be stuck. Remove those rows if it was."
+        )
+
+
+def _spikes(site: Site, label: str, values: Floats, scale: float, unit: str) -> Iterator[str]:
+    above = values[values > 0]
+    if above.size < 10:
+        return
+    spiky = values > 3 * np.quantile(above, 0.9, method="lower")
+    if spiky.any():
+        peak = int(np.argmax(values))
+        share = site.mean(site.available_power * spiky) / site.mean(site.available_power)
+        yield (
+            f"The {label} spikes to over three times its usual high at {spiky.sum():,} of "
+            f"{site.rows:,} steps (up to {values[peak] / scale:,.1f} {unit}, at "
+            f"{_when(site, peak)}). They are kept, and give {share:.1%} of the available energy."
+        )
+
+
+def _zeros(site: Site) -> Iterator[str]:
+    first, rows, seconds = _longest(site, site.flow == 0)
+    if rows > 3 and seconds >= min(DAY, max(12 * HOUR, 0.2 * site.duration.sum())):
+        yield (
+            f"The flow is zero for {span(seconds)} from {_when(site, first)}. That counts as "
+            "time with no energy: remove those rows if the meter was out and not the valve shut."
+        )
+    if site.downstream is None:
+        return
+    flowing = site.flow > 0
+    upstream_zero = flowing & (np.abs(site.head + site.downstream) < 1e-9)
+    if upstream_zero.any():
+        yield (
+            f"The upstream pressure is zero at {upstream_zero.sum():,} steps with flow, first at "
+            f"{_when(site, int(np.argmax(upstream_zero)))}: the sensor may have dropped out. They "
+            "count as time with no energy."
+        )
+    zeroed = site.active & (site.downstream == 0)
+    if zeroed.any() and np.ptp(site.downstream) > 0:
+        share = site.mean(site.available_power * zeroed) / site.mean(site.available_power)
+        yield (
+            f"The downstream pressure is zero at {zeroed.sum():,} steps with flow, first at "
+            f"{_when(site, int(np.argmax(zeroed)))}: the sensor may have dropped out, which "
+            f"overstates the head. They give {share:.1%} of the available energy."
+        )
+
+
+def _units(site: Site) -> Iterator[str]:
+    head, flow = (float(np.median(values[site.active])) for values in (site.head, site.flow))
+    if head > 250:
+        yield f"The head is usually {head:,.0f} m, which is very high. Check its unit (kPa? ft?)."
+    elif head < 3:
+        yield f"The head is usually {head:.2g} m, which is very low. Check its unit (bar? MPa?)."
+    elif site.downstream is not None:
+        behind = float(np.median(site.downstream))
+        if behind > 0.5 and head + behind < 10:
+            yield f"The upstream pressure is only {head + behind:.2g} m. Check its unit (bar?)."
+        elif 1 < behind < 7 and head > 8 * behind:
+            yield f"The downstream pressure is only {behind:.2g} m. Check its unit (bar?)."
+    if not 0.2 * LPS <= flow <= 5:
+        size = (
+            f"{flow / LPS:,.0f} L/s, which is very high"
+            if flow > 5
+            else f"{flow / LPS:.2g} L/s, which is very low"
+        )
+        yield f"The flow is usually {size} for a valve. Check its unit."
+    changes = np.diff(site.flow)
+    if changes.size > 20 and (changes > 0).mean() > 0.5 and (changes < 0).mean() < 0.02:
+        yield "The flow only ever rises, as a meter reading does. If it is one, its unit is a volume."
+
+
+def site_warnings(site: Site) -> tuple[str, ...]:
+    """A record too short for the seasons, a stuck or zeroed sensor, spikes, a suspect unit."""
+    found = []
+    recorded = float(site.duration.sum())
+    if recorded < 300 * DAY:
+        found.append(
+            f"The record holds {span(recorded)}, too short to show the seasons. The yearly "
+            "figures assume that the whole year is like it."
+        )
+    idle = site.mean(np.asarray(~site.active, float))
+    if idle >= 0.02:
+        causes = (
+            ("no flow", site.flow == 0),
+            ("back flow", site.flow < 0),
+            ("no drop in pressure, or a reversed one", (site.head <= 0) & (site.flow > 0)),
+        )
+        counts = "; ".join(f"{cause}: {flags.sum():,}" for cause, flags in causes if flags.any())
+        found.append(f"There is no energy for {idle:.0%} of the time (steps with {counts}).")
+    found += _stuck(site, "flow", site.flow, may_be_constant=False)
+    found += _stuck(site, "head", site.head, may_be_constant=True)
+    if site.downstream is not None and np.ptp(site.downstream) > 0:
+        found += _stuck(site, "upstream pressure", site.head + site.downstream, True)
+    found += _zeros(site)
+    found += _spikes(site, "flow", site.flow, LPS, "L/s")
+    found += _spikes(site, "head", site.head, 1.0, "m")
+    found += _units(site)
+    return tuple(found)
