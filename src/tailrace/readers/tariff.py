@@ -1,0 +1,238 @@
+"""Prices of electricity by the hour of the day, or over time."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailrace.errors import InputError
+from tailrace.files import Source
+from tailrace.plant.site import Site
+from tailrace.readers import names, timeline
+from tailrace.readers.cells import fold
+from tailrace.readers.clock import read_clock, time_columns
+from tailrace.readers.options import LogOptions
+from tailrace.readers.stamps import read_stamps
+from tailrace.readers.table import Field, Table, flagless_notes, read_tables, without_flags
+from tailrace.units import DAY, HOUR, Floats
+
+_PRICE = names.Vocabulary(
+    "price* tariff* rate cost prezz[oi] costo precio* tarifa preco* custo prix tarif *preis pun"
+)
+_START = names.Vocabulary("start* from begin* dalle da inizio desde inicio de debut von ab")
+_END = names.Vocabulary("end to until alle a fine hasta fin fim ate bis ende")
+_CENTS = r"(?<![a-z])(?:c|ct|cts|cents?|centimes?|centimos?|p|pence|rp|¢|c[€$]|€c|ceur|eurocents?)\W*(?:per\W*)?kwh"
+_HOURS = r"(\d\d?) ?h? ?(?:-|–|to) ?\d\d? ?h?"
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """Prices that each hold from a start for a duration."""
+
+    name: str
+    start: Floats  # s from midnight, or from 1970 where it is dated; on the local clock
+    duration: Floats  # s
+    price: Floats  # per kWh
+    dated: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+def hourly_tariff(prices: Sequence[float]) -> Tariff:
+    """24 prices per kWh, from midnight."""
+    return Tariff("hourly_prices", np.arange(24) * HOUR, np.full(24, HOUR), np.array(prices, float))
+
+
+def read_tariff(source: Source) -> Tariff:
+    """Read 24 hourly prices, bands by their start, or a dated series."""
+    with without_flags():
+        tables = read_tables(source, LogOptions())
+        priced = [table for table in tables if _price_fields(table)]
+        if len(priced) > 1:
+            sheets = ", ".join(table.grid.sheet for table in priced)
+            raise InputError(
+                f"{tables[0].grid.file}: several sheets hold prices ({sheets}). Keep one."
+            )
+        return _tariff((priced or tables)[0])
+
+
+def _price_fields(table: Table) -> list[Field]:
+    numbers = [field for field in table.fields if field.kind == "number"]
+    per_energy = [f for f in numbers if re.search(r"(?:/|per|_)\W*[km]wh", fold(f.name))]
+    return per_energy or [field for field in numbers if _PRICE.within(field.name)]
+
+
+def _prices(table: Table) -> tuple[Field, Floats]:
+    timing = {field for group in time_columns(table) for field in group}
+    fields = _price_fields(table) or [
+        f for f in table.fields if f.kind == "number" and f not in timing
+    ]
+    if len(fields) != 1:
+        found = ", ".join(repr(field.name) for field in fields or table.fields)
+        raise InputError(
+            f"{table.source}: it is not clear which of {found} is the price. Keep one column of "
+            "prices, headed, for example, 'Price (EUR/kWh)'."
+        )
+    field = fields[0]
+    prices = table.numbers(field).values
+    prices[table.footer | (np.abs(prices) > 1e15) | np.isin(prices, (-999, -9999, -99999))] = np.nan
+    if np.isnan(prices).all():
+        raise InputError(f"{table.source}: '{field.name}' holds no prices. Check the export.")
+    stated = fold(field.name)
+    if not re.search("[km]wh", stated):
+        stated = fold(" ".join((*table.title, *table.grid.row(table.first))))
+    if "mwh" in stated and "kwh" not in stated:
+        return field, prices / 1e3
+    if "kwh" in stated and "mwh" not in stated:
+        return field, prices / (100 if re.search(_CENTS, stated.replace("_", " ")) else 1)
+    if np.nanmedian(np.abs(prices)) > 1.5:
+        raise InputError(
+            f"{table.source}: '{field.name}' does not say whether it is per kWh or per MWh. Head "
+            "it, for example, 'Price (EUR/MWh)' or 'Price (c/kWh)'."
+        )
+    table.notes.append(f"{table.source}: '{field.name}' has no unit and was read as per kWh.")
+    return field, prices
+
+
+def _tariff(table: Table) -> Tariff:
+    field, prices = _prices(table)
+    others = [f for f in table.fields if f is not field and f.kind]
+    groups = [group for group in time_columns(table) if field not in group]
+    ends = [f for f in others if _END.within(f.name) and f.kind in ("number", "clock")]
+    starts = [f for f in others if _START.within(f.name) and f not in ends and f.kind != "text"]
+    clock = read_clock(table, groups[0], LogOptions(step="1h")) if groups else None
+    if clock and clock.dated:
+        return _series(
+            table, clock.local, prices, utc=clock.offset is not None and not clock.offset.any()
+        )
+    ranges = [f for f in others if re.fullmatch(_HOURS, table.cells(f).show(0))]
+    column = next(iter([*starts, *(group[0] for group in groups), *ranges]), None)
+    known = ~np.isnan(prices)
+    if column is None:
+        if known.sum() not in (1, 24, 48, 96):
+            raise InputError(
+                f"{table.source}: there are {known.sum():,} prices and no times. Give 24 prices "
+                "from midnight, or add a column 'Start' with the hour or date that each begins."
+            )
+        return _daily(table, np.arange(known.sum()) * DAY / known.sum(), prices[known])
+    start = _hours(table, column)
+    for flags, lack in (
+        (known & ~((start >= 0) & (start <= DAY)), "hour of the day"),
+        (~known & ~np.isnan(start), "price"),
+    ):
+        if flags.any():
+            raise InputError(f"{table.place(int(flags.argmax()))}: there is no {lack}. Give one.")
+    start = start[known]
+    if np.array_equal(np.sort(start), np.arange(1, 25) * HOUR) and column not in starts:
+        table.notes.append(f"{table.source}: hour 1 was read as 00:00 to 01:00.")
+        start = start - HOUR
+    tariff = _daily(table, start % DAY, prices[known])
+    if ends:
+        end = _hours(table, ends[0])[known]
+        # An end may be written as the last minute or the last hour that the band includes.
+        if not any(set((end + extra) % DAY) == set(start % DAY) for extra in (0, 1, 60, HOUR)):
+            raise InputError(
+                f"{table.source}: the bands overlap, or leave part of the day without a price. "
+                "Make each end where the next starts."
+            )
+    return tariff
+
+
+def _hours(table: Table, field: Field) -> Floats:
+    """Seconds from midnight."""
+    if field.kind == "number":
+        return np.where(table.footer, np.nan, np.round(table.numbers(field).values * HOUR))
+    if field.kind == "text":
+        matches = (re.fullmatch(_HOURS, cell) for cell in table.cells(field).strings())
+        return np.array([int(match[1]) * HOUR if match else np.nan for match in matches])
+    return read_stamps(table.cells(field), field.name, "dmy", table.place, clock_only=True).seconds
+
+
+def _daily(table: Table, start: Floats, price: Floats) -> Tariff:
+    start, price = np.unique([start, price], axis=1)
+    if (again := np.diff(start) == 0).any():
+        raise InputError(
+            f"{table.source}: hour {start[again.argmax()] / HOUR:g} has several prices. Give one "
+            "day's, or a dated series for prices that differ between days."
+        )
+    if start[0] > 0:  # the last band runs on past midnight
+        start, price = np.append(0.0, start), np.append(price[-1], price)
+    return Tariff(
+        table.grid.file,
+        start,
+        np.diff(start, append=DAY),
+        price,
+        False,
+        tuple(flagless_notes(table)),
+    )
+
+
+def _series(table: Table, time: Floats, prices: Floats, utc: bool) -> Tariff:
+    timed = ~np.isnan(time)
+    if (lost := ~timed & ~np.isnan(prices)).any():
+        raise InputError(
+            f"{table.place(int(lost.argmax()))}: the time cannot be read. Write it as 2024-03-12 14:30."
+        )
+    start, index = np.unique(time[timed], return_inverse=True)
+    prices = prices[timed]
+    known = ~np.isnan(prices)
+    counts = np.bincount(index, known)
+    price = np.bincount(index, np.nan_to_num(prices)) / np.where(counts, counts, np.nan)
+    if (np.abs(prices - price[index]) > 1e-9).sum() > max(8, 0.1 * prices.size):
+        raise InputError(
+            f"{table.source}: many times have several prices. Keep one zone or market."
+        )
+    duration, _ = timeline.durations(start, HOUR)
+    if start.size < 2 or np.median(duration) > 2 * DAY:  # each price holds until the next
+        last = 31 * DAY if start.size > 1 and np.diff(start).max() < 32 * DAY else 366 * DAY
+        duration = np.append(np.diff(start), last)
+    if utc:
+        table.notes.append(
+            f"{table.source}: its times are UTC, and are matched with the log's times as written."
+        )
+    return Tariff(table.grid.file, start, duration, price, True, tuple(flagless_notes(table)))
+
+
+def prices_at(tariff: Tariff, site: Site) -> Floats:
+    """The price per kWh at each step of the site, averaged over the step."""
+    if not tariff.dated and np.ptp(tariff.price) == 0:
+        return np.full(site.rows, tariff.price[0])
+    if site.time is None or (tariff.dated and not site.dated):
+        need = "dates" if tariff.dated else "times of day"
+        raise InputError(
+            f"{tariff.name}: these prices need {need}, and {site.name} has none. Give the log a "
+            "time column, or use one --price.",
+            "tariff",
+        )
+    time = site.time.astype("M8[s]").astype(float)
+    if not tariff.dated:
+        edges = np.append(tariff.start, DAY)
+        paid = np.append(0.0, np.cumsum(tariff.price * tariff.duration))
+        begin = time % DAY
+        days, end = np.divmod(begin + site.duration, DAY)
+        total = days * paid[-1] + np.interp(end, edges, paid) - np.interp(begin, edges, paid)
+        return np.asarray(total / site.duration)
+
+    prices = timeline.Series(tariff.start, tariff.duration, tariff.price).over(time, site.duration)
+    missing = np.isnan(prices)
+    if missing.any():
+        # The hour that summer time skips, or a stray blank, takes the prices beside it.
+        known = ~np.isnan(tariff.price)
+        starts, ends = tariff.start[known], (tariff.start + tariff.duration)[known]
+        before = np.maximum(np.searchsorted(starts, time[missing], "right") - 1, 0)
+        near = (time[missing] - ends[before] < 2 * HOUR) & (
+            starts[before] - time[missing] <= 2 * HOUR
+        )
+        if not near.all() or site.mean(missing.astype(float)) > 0.05:
+            first, last, row = (
+                str(np.datetime64(int(t), "s").astype("M8[m]")).replace("T", " ")
+                for t in (starts[0], ends[-1], time[missing][np.argmin(near)])
+            )
+            raise InputError(
+                f"{tariff.name}: its prices run from {first} to {last}, and {missing.sum():,} steps "
+                f"of {site.name} have none, such as {row}. Give prices for the log's whole period, "
+                "or 24 by hour of the day.",
+                "tariff",
+            )
+        prices[missing] = tariff.price[known][before]
+    return prices
