@@ -106,7 +106,7 @@ def _checkpoint(request: Request, assumptions: str | None) -> Iterator[Path | No
         path: Path | None = to_path(named)
         check_writable([to_path(named), *request.outputs.files], None, request.inputs)
     else:
-        path = assumptions and _cached(request, assumptions) or None
+        path = _cached(request, assumptions) if assumptions else None
     if path and path.exists():
         streams.note(f"Resuming from {path}.")
     try:

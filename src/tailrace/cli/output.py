@@ -48,9 +48,22 @@ class Outputs:
         check_writable(self.files, self.figures, inputs)
 
     def deliver(self, result: Any, model: bytes = b"", export: Any = None) -> None:
-        from tailrace.report.data import to_dict, to_json
-
         interrupt.check()
         if self.export:
             files.write(self.export, model)
-        streams.send(to_json(to_dict(result)) + "\n", sys.stdout)
+        for warning in dict.fromkeys([*result.warnings, *(export.warnings if export else ())]):
+            streams.note(f"Warning: {warning}")
+        streams.send(self._text(result, export), sys.stdout)
+
+    def _text(self, result: Any, export: Any) -> str:
+        if not self.json:
+            from tailrace.cli.terminal import render
+
+            return render(result, export)
+        from tailrace.report.data import plain, to_dict, to_json
+
+        data = to_dict(result)
+        if export:
+            data["export"] = plain(export)
+            data["warnings"] = list(dict.fromkeys([*result.warnings, *export.warnings]))
+        return to_json(data) + "\n"

@@ -1,0 +1,132 @@
+"""A result for the screen: the answer, its main tables, and what was read."""
+
+import sys
+import textwrap
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import zip_longest
+from typing import Any
+
+from rich.cells import cell_len
+
+from tailrace.cli import streams
+from tailrace.report.tables import Table, tables
+from tailrace.report.words import headline, kind, reading
+
+_SHOWN = {
+    "Selection": ("pumps", "layouts", "cost_sensitivity"),
+    "Evaluation": ("design", "layouts", "regions"),
+    "ObjectiveMap": ("design",),
+    "Conversions": ("conversions",),
+    "Sizing": ("machine", "designs"),
+    "CurveCheck": ("models",),
+    "Screening": ("sites", "totals", "shut"),
+    "Placement": ("turbines", "pumps", "by_count"),
+    "Export": ("export",),
+}
+# The columns that a table gives up, in this order, where its rows would not fit on a line each.
+_SPARE = {
+    "pumps": (("BEP flow", "BEP head"),),
+    "sites": (("Rank",), ("Investment",)),
+    "turbines": (("Investment",),),
+    "regions": (("Time",),),
+}
+_PUMPS = 5  # listed for a site, or all that are marked if they are more
+_GAP = 2
+_LEAST_TEXT = 12  # columns that wrapped text keeps
+
+
+def render(result: Any, export: Any = None) -> str:
+    columns = streams.width(sys.stdout)
+
+    def prose(lines: list[str]) -> str:
+        return "\n".join(streams.wrap(_line(line), columns, "  ") for line in lines)
+
+    results = [result, export] if export else [result]
+    parts = [prose([line for each in results for line in headline(each)])]
+    for name, table in (pair for each in reversed(results) for pair in _main_tables(each)):
+        body = _drawn(table, _SPARE.get(name, ()), columns)
+        note = table.note.replace("Marked", "Marked (*)") if table.marked else table.note
+        parts.append(f"{_line(table.title)}\n{body}\n{streams.wrap(_line(note), columns)}".rstrip())
+    if site := getattr(result, "site", None):
+        parts.append(prose(reading(site)))
+    return "\n\n".join(parts) + "\n"
+
+
+def _line(text: str) -> str:
+    return streams.legible(text.replace("\n", " "), sys.stdout)
+
+
+def _main_tables(result: Any) -> Iterator[tuple[str, Table]]:
+    made = tables(result)
+    for name in _SHOWN[kind(result)]:
+        if name not in made or (name == "design" and "layouts" in made):  # one of its columns
+            continue
+        table = made[name].brief()
+        if name == "by_count" and len(table.rows) == 1:
+            continue
+        most = max([_PUMPS, *(row + 1 for row in table.marked)])
+        if name == "pumps" and kind(result) == "Selection" and len(table.rows) > most:
+            title = f"{table.title}: the first {most} of {len(table.rows)}"
+            table = replace(table, title=title, rows=table.rows[:most])
+        yield name, table
+
+
+def _columns(table: Table) -> list[tuple[list[str], list[str], bool]]:
+    """Each column's heading in short lines, its cells, and whether it holds figures."""
+    made = []
+    for k, (heading, *texts) in enumerate(zip(*table.text(), strict=True)):
+        cells = [_line(text) for text in texts]
+        label, unit = (
+            (heading, "") if table.sideways else (table.columns[k].label, table.columns[k].unit)
+        )
+        room = max(8, *map(cell_len, cells))
+        lines = textwrap.wrap(_line(label), room, break_long_words=False)
+        numeric = k > 0 if table.sideways else table.columns[k].numeric
+        made.append(([*lines, _line(unit)] if unit else lines, cells, numeric))
+    return made
+
+
+def _widths(table: Table) -> list[int]:
+    return [max(map(cell_len, [*heading, *cells])) for heading, cells, _ in _columns(table)]
+
+
+def _drawn(table: Table, spare: tuple[tuple[str, ...], ...], columns: int) -> str:
+    """Rows on a line each if they can be. Otherwise text wraps; a figure is never cut."""
+
+    def excess(widths: list[int]) -> int:
+        return sum(widths) + _GAP * len(widths) - columns  # the first gap holds the mark
+
+    for labels in spare:
+        if excess(_widths(table)) > 0:
+            table = table.keeping([column.label not in labels for column in table.columns])
+    content, widths = _columns(table), _widths(table)
+    wraps = [k for k, column in enumerate(content) if table.sideways or not column[2]]
+    for _ in range(excess(widths)):
+        widest = max(wraps, key=widths.__getitem__)
+        if widths[widest] <= _LEAST_TEXT:
+            break
+        widths[widest] -= 1
+
+    def lines(cells: list[list[str]], mark: str = "") -> Iterator[str]:
+        for n, parts in enumerate(zip_longest(*cells, fillvalue="")):
+            padded = []
+            for part, width, (_, _, numeric) in zip(parts, widths, content, strict=True):
+                space = " " * (width - cell_len(part))
+                padded.append(space + part if numeric else part + space)
+            yield (("" if n else mark).ljust(_GAP) + (" " * _GAP).join(padded)).rstrip()
+
+    headings = [
+        _folded(heading, width) for (heading, _, _), width in zip(content, widths, strict=True)
+    ]
+    height = max(map(len, headings))
+    drawn = [*lines([[""] * (height - len(heading)) + heading for heading in headings])]
+    drawn += lines([["-" * width] for width in widths])
+    for k, row in enumerate(zip(*(cells for _, cells, _ in content), strict=True)):
+        cells = [_folded([cell], width) for cell, width in zip(row, widths, strict=True)]
+        drawn += lines(cells, "*" if k in table.marked and not table.sideways else "")
+    return "\n".join(drawn)
+
+
+def _folded(texts: list[str], width: int) -> list[str]:
+    return [line for text in texts for line in textwrap.wrap(text, width, break_on_hyphens=False)]
