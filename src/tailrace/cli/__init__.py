@@ -21,9 +21,10 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
         os.environ.setdefault(name, "1")
     try:
         with interrupt.watching():
-            from tailrace.cli.app import run
+            from tailrace.cli.commands import COMMANDS
+            from tailrace.cli.parser import parse
 
-            run(list(sys.argv[1:] if args is None else args))
+            code = parse(COMMANDS, list(sys.argv[1:] if args is None else args))()
     except KeyboardInterrupt:
         streams.note("Interrupted.")
         sys.exit(INTERRUPTED)
@@ -41,4 +42,4 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
             "Please report it, with the output of a run with TAILRACE_TRACEBACK=1."
         )
         sys.exit(FAULT)
-    sys.exit(0)
+    sys.exit(code or 0)

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import typer
-
 import tailrace
 from tailrace.cli import streams
+from tailrace.cli.flags import LOG
 from tailrace.cli.parser import Typed
 from tailrace.cli.paths import check_writable, to_path
 from tailrace.cli.progress import progress
@@ -36,7 +35,7 @@ def _share_out(request: Request, pieces: int) -> None:
         raise InputError("--jobs and --scheduler both say where the work runs. Keep one.")
 
 
-def screen(typed: Typed) -> None:
+def screen(typed: Typed) -> int:
     """Rank many sites: logs, folders, and a model's valves.
 
     Each log is one site, and so is each PRV of an EPANET model. A file that fails does not stop
@@ -44,7 +43,6 @@ def screen(typed: Typed) -> None:
     """
     request = Request.of(typed, "There is nothing to screen. Name logs, folders or .inp models.")
     from tailrace.api.inputs import is_model
-    from tailrace.cli.flags import LOG
     from tailrace.screening.sources import gather
 
     members = [member.source for member in gather(request.files).members]
@@ -61,8 +59,7 @@ def screen(typed: Typed) -> None:
     request.outputs.deliver(result)
     for failure in result.failed:
         streams.note(f"Failed: {failure.error}")
-    if result.failed:
-        raise typer.Exit(SOME_FAILED)
+    return SOME_FAILED if result.failed else 0
 
 
 def place(typed: Typed) -> None:

@@ -51,9 +51,9 @@ class Outputs:
         interrupt.check()
         if self.export:
             files.write(self.export, model)
+        streams.send(self._text(result, export), sys.stdout)
         for warning in dict.fromkeys([*result.warnings, *(export.warnings if export else ())]):
             streams.note(f"Warning: {warning}")
-        streams.send(self._text(result, export), sys.stdout)
 
     def _text(self, result: Any, export: Any) -> str:
         if not self.json:

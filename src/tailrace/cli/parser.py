@@ -1,23 +1,30 @@
 """Build Typer commands from groups of flags."""
 
 import inspect
+import io
+import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any, TypeAlias
 
 import typer
 from typer.core import TyperCommand
 
+from tailrace import __version__
+from tailrace.cli import streams
 from tailrace.cli.flags import Flag, Flags
 from tailrace.errors import InputError
 
 # What was typed, by the library's keyword. The positional arguments are under "paths".
 Typed: TypeAlias = dict[str, Any]
+Call: TypeAlias = Callable[[], int | None]
 
 
 @dataclass(frozen=True)
 class Command:
-    run: Callable[[Typed], None]  # its docstring is the help
+    run: Callable[[Typed], int | None]  # may give an exit code; its docstring is the help
     paths: str  # as the usage line shows them; empty where it takes none
     groups: Mapping[str, Flags]  # by their headings in the help
 
@@ -50,8 +57,8 @@ def _value(flag: Flag, values: list[str] | bool) -> Any:
     return list(values) if flag.repeat == "all" else values[-1]
 
 
-def register(app: typer.Typer, name: str, command: Command) -> None:
-    """Add a command whose help lists its flags in their groups."""
+def _register(app: typer.Typer, name: str, command: Command, calls: list[Call]) -> None:
+    """Add a command whose help lists its flags in their groups. Choosing it adds to `calls`."""
 
     class Grouped(TyperCommand):
         def format_options(self, ctx: Any, formatter: Any) -> None:
@@ -64,7 +71,7 @@ def register(app: typer.Typer, name: str, command: Command) -> None:
 
     def call(paths: list[str] | None = None, **values: Any) -> None:
         typed = {f.key: _value(f, values[f.key]) for f in command.flags if values[f.key]}
-        command.run({"paths": list(paths or ()), **typed})
+        calls.append(partial(command.run, {"paths": list(paths or ()), **typed}))
 
     parameters = [_parameter(flag) for flag in command.flags]
     if command.paths:
@@ -77,3 +84,43 @@ def register(app: typer.Typer, name: str, command: Command) -> None:
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     app.command(name, cls=Grouped, help=command.run.__doc__)(call)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"tailrace {__version__}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Choose, place and price pumps as turbines in water networks."""
+
+
+def parse(commands: Mapping[str, Command], args: list[str]) -> Call:
+    """The work that the arguments ask for. Help and usage errors are printed here, and exit."""
+    # Plain help starts sooner than Rich's, and leaves messages unboxed for scripts to read.
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(no_args_is_help=True, epilog="To try it: tailrace select --example")(_top)
+    calls: list[Call] = []
+    for name, command in commands.items():
+        # Building every command's flags would double the time to start.
+        _register(app, name, command if name in args else replace(command, groups={}), calls)
+    out, err = io.StringIO(), io.StringIO()  # so that Typer's words take the same road as ours
+    try:
+        with redirect_stdout(out), redirect_stderr(err):
+            app(args=args, prog_name="tailrace")
+    except SystemExit:
+        for said, stream in ((out, sys.stdout), (err, sys.stderr)):
+            streams.send(streams.legible(said.getvalue(), stream), stream)
+        if not calls:
+            raise
+    return calls[0]

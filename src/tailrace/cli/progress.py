@@ -32,15 +32,18 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     def report(stage: str, done: int, total: int) -> None:
         nonlocal current, last_line
         interrupt.check()
-        text = f"{stage}: {done:,} of {total:,}" if total else stage
+        text = f"{stage}: {done:,} of {total:,}" if total > 1 else stage
         if in_terminal:
             if stage != current:
                 bar.reset(task, completed=done)
             text = streams.legible(text, sys.stderr)
             bar.update(task, description=text, completed=done, total=total or None)
             bar.start()
-        elif stage not in seen or time.monotonic() - last_line > _LINE_SECONDS:
+        elif {stage, text if done == total > 1 else stage} - seen or (
+            time.monotonic() - last_line > _LINE_SECONDS
+        ):  # as a stage starts and ends, and now and then between
             streams.note(text)
+            seen.add(text)
             last_line = time.monotonic()
         current = stage
         seen.add(stage)

@@ -45,8 +45,11 @@ def render(result: Any, export: Any = None) -> str:
     results = [result, export] if export else [result]
     parts = [prose([line for each in results for line in headline(each)])]
     for name, table in (pair for each in reversed(results) for pair in _main_tables(each)):
+        if name == "cost_sensitivity" and all(case.survives for case in result.cost_sensitivity):
+            parts.append(prose([table.note]))
+            continue
         body = _drawn(table, _SPARE.get(name, ()), columns)
-        note = table.note.replace("Marked", "Marked (*)") if table.marked else table.note
+        note = table.note.replace("Marked", "Marked (*)")
         parts.append(f"{_line(table.title)}\n{body}\n{streams.wrap(_line(note), columns)}".rstrip())
     if site := getattr(result, "site", None):
         parts.append(prose(reading(site)))

@@ -1,16 +1,9 @@
 """The commands, and the flags that each takes."""
 
-import sys
-from dataclasses import replace
-from typing import Annotated
-
-import typer
-
-from tailrace import __version__
 from tailrace.cli import flags as f
-from tailrace.cli import networks, sites, starters, streams
+from tailrace.cli import networks, sites, starters
 from tailrace.cli.flags import Flags
-from tailrace.cli.parser import Command, register
+from tailrace.cli.parser import Command
 
 _LOG = {"Reading a log, where the file does not say": f.LOG}
 _SITE = {"Study": (*f.STUDY, f.TARIFF, f.VALVE), **_LOG}
@@ -57,32 +50,3 @@ COMMANDS = {
     "init": Command(starters.init, "[STUDY.toml]", {"Options": (f.PRESET, f.SET, f.FORCE)}),
     "example": Command(starters.example, "[OUT.csv]", {"Options": (f.FORCE,)}),
 }
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        streams.send(f"tailrace {__version__}\n", sys.stdout)
-        raise typer.Exit
-
-
-def _top(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Choose, place and price pumps as turbines in water networks."""
-
-
-def run(args: list[str]) -> None:
-    # Plain help starts sooner than Rich's, and leaves messages unboxed for scripts to read.
-    app = typer.Typer(
-        add_completion=False,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    app.callback(no_args_is_help=True, epilog="To try it: tailrace select --example")(_top)
-    for name, command in COMMANDS.items():
-        # Building every command's flags would double the time to start.
-        register(app, name, command if name in args else replace(command, groups={}))
-    app(args=args, prog_name="tailrace")
