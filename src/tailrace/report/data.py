@@ -19,7 +19,7 @@ _LEFT_OUT = {
     "Placement": ("map", "exported"),
     "Export": ("data",),
 }
-_ADDED = {"Screening": ("totals", "paying")}
+_ADDED = {"Screening": ("totals", "paying"), "Export": ("energy_error", "agrees")}
 
 
 def _keys(value: Any) -> list[str]:
@@ -47,9 +47,12 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def to_dict(result: Any) -> dict[str, Any]:
-    """The result of any of Tailrace's functions, with the keys that `--json` prints."""
-    return {"format": FORMAT, **plain(result)}
+def to_dict(result: Any, *, export: Any = None) -> dict[str, Any]:
+    """The result of any of Tailrace's functions, with the keys that `--json` prints.
+
+    `export` is the result of `tailrace.export`, and goes under that key.
+    """
+    return {"format": FORMAT, **plain(result), **({"export": plain(export)} if export else {})}
 
 
 def to_json(data: Mapping[str, Any]) -> str:

@@ -47,7 +47,7 @@ Lines = Iterator[str]
 def kind(result: Any) -> str:
     """The result's class by name, so that no result's module is imported for another's sake."""
     name = type(result).__name__
-    if name not in _HEADLINES:
+    if name not in _KINDS:
         raise InputError(f"A {name} is not a result. Give what a Tailrace function returned.")
     return name
 
@@ -78,11 +78,14 @@ def _layout(design: Design) -> str:
     return f"the {design.layout} layout ({LAYOUT_MEANINGS[design.layout]})"
 
 
+def energy_range(design: Design) -> str:
+    """Empty where the energy is not in doubt."""
+    low, high = amount(design.energy_p90_kwh_year or 0), amount(design.energy_p10_kwh_year or 0)
+    return f"P90 to P10: {low} to {high}" if low != high else ""
+
+
 def _yield(design: Design) -> str:
-    low, high = design.energy_p90_kwh_year, design.energy_p10_kwh_year
-    spread = ""
-    if low is not None and high is not None and amount(low) != amount(high):
-        spread = f" (P90 to P10: {amount(low)} to {amount(high)})"
+    spread = f" ({energy_range(design)})" if energy_range(design) else ""
     share = percent(design.global_efficiency)
     return f"Energy: {energy(design.energy_kwh_year)}{spread}, {share} of what the valve wastes."
 
@@ -342,23 +345,27 @@ def _export(result: Export) -> Lines:
     )
 
 
-_HEADLINES: dict[str, Callable[[Any], Lines]] = {
-    "Site": lambda site: iter([_available(site)]),
-    "Selection": _selection,
-    "Evaluation": _evaluation,
-    "ObjectiveMap": _map,
-    "Conversions": _conversions,
-    "Sizing": _sizing,
-    "CurveCheck": _curves,
-    "Screening": _screening,
-    "Placement": _placement,
-    "Export": _export,
+_KINDS: dict[str, tuple[str, Callable[[Any], Lines]]] = {
+    "Site": ("The site", lambda site: iter([_available(site)])),
+    "Selection": ("Pump selection", _selection),
+    "Evaluation": ("Evaluation of a machine", _evaluation),
+    "ObjectiveMap": ("Map of machines", _map),
+    "Conversions": ("Pump and turbine duty", _conversions),
+    "Sizing": ("Closed-form sizing", _sizing),
+    "CurveCheck": ("Measured curves", _curves),
+    "Screening": ("Screening of sites", _screening),
+    "Placement": ("Turbine placement", _placement),
+    "Export": ("Exported model", _export),
 }
+
+
+def title(result: Any) -> str:
+    return _KINDS[kind(result)][0]
 
 
 def headline(result: Any) -> list[str]:
     """The answer in a few lines. The first is the verdict, and can stand alone."""
-    return [line for line in _HEADLINES[kind(result)](result) if line]
+    return [line for line in _KINDS[kind(result)][1](result) if line]
 
 
 def reading(site: Site) -> list[str]:
@@ -374,7 +381,7 @@ def reading(site: Site) -> list[str]:
     ]
     files = len({column.source for column in read.columns if column.source}) > 1
     for column in read.columns:
-        unit = f", in {column.unit}" if column.unit else ""
+        unit = f", read as {column.unit}" if column.unit else ""
         source = f", from {column.source}" if files and column.source else ""
         lines.append(f"{column.role.capitalize()}: {column.name}{unit}{source}.")
     lines += [f"Left out: {counted(count, 'row')}, {why}." for why, count in read.left_out]

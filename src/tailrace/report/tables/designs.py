@@ -157,6 +157,28 @@ def regions(design: Design) -> Table:
     return tabulate("Time in each region", fields, shares)
 
 
+def _some(title: str, keys: str, design: Design, a: Assumptions, note: str = "") -> Table:
+    columns = design_columns(a)
+    return tabulate(title, [columns[key] for key in keys.split()], [design], note)
+
+
+def returns(design: Design, a: Assumptions) -> Table:
+    keys = "revenue_year upkeep_year own_use_kwh_year irr cost_per_kwh co2_tonnes_year"
+    note = (
+        "Revenue is the first year's. The cost of energy is the flat price that makes the NPV zero."
+    )
+    return _some("Returns", keys, design, a, note)
+
+
+def effectiveness(design: Design, a: Assumptions) -> Table:
+    note = f"Reliability is for the {a.pump_standard.upper()} standard of manufacture."
+    if design.effectiveness is None:
+        note += " Flexibility and effectiveness need the downstream pressure (--downstream)."
+    return _some(
+        "Effectiveness", "capability flexibility reliability effectiveness", design, a, note
+    )
+
+
 def costs(design: Design, a: Assumptions) -> Table:
     items = [(COST_ITEMS[item], cost) for item, cost in design.costs.items()]
     fields: list[Field] = [
@@ -272,7 +294,9 @@ def of_design(design: Design, a: Assumptions) -> dict[str, Table]:
     return {
         "regions": regions(design),
         "costs": costs(design, a),
+        "returns": returns(design, a),
         "cash_flow": cash_flow(design, a),
+        "effectiveness": effectiveness(design, a),
         "supplier": supplier(design),
         "supplier_bases": supplier_bases(),
     }

@@ -1,0 +1,132 @@
+"""Every result's figures, as Plotly's JSON: plain dictionaries, with no WebGL trace.
+
+`figures` draws a result's whole set, or those named. The modules hold the single builders.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from tailrace.report.figures import machines, maps, money, networks, time
+from tailrace.report.figures.style import COLOUR_MAPS, DEFAULT, Figure, Style, untitled
+from tailrace.report.series import run_of
+from tailrace.report.words import kind
+from tailrace.selection.maps import effectiveness_map
+
+if TYPE_CHECKING:
+    from tailrace.placement.results import Placement
+    from tailrace.screening.results import Screening
+    from tailrace.selection.design import Design
+    from tailrace.selection.evaluate import Evaluation, ObjectiveMap
+    from tailrace.selection.select import Selection
+    from tailrace.selection.study import Study
+
+__all__ = ["COLOUR_MAPS", "Figure", "Style", "builders", "figures", "untitled"]
+
+Builders: TypeAlias = dict[str, Callable[[Style], Figure]]
+
+
+def _of_site(result: Any) -> Builders:
+    """The record, and what the result's design does over it."""
+    if result.site is None:
+        return {}
+    made: Builders = {"record": partial(time.record, result.site)}
+    run = run_of(result)
+    if run is None or (run[0].energy_kwh_year <= 0 and run[0].feasible):
+        return made
+    design, ran = run
+    made["operating_points"] = partial(machines.operating_points, design.plant, ran)
+    if design.feasible:
+        made["operation"] = partial(time.operation, design.plant, ran)
+        if week := time.typical_week(result.site):
+            made["week"] = partial(time.operation, design.plant, ran, week=week)
+        made["cash_flow"] = partial(money.cash_flow, design, result.assumptions)
+    return made
+
+
+def _effectiveness(study: Study, shown: Design, designs: tuple[Design, ...]) -> Builders:
+    """For the shown design; and for every layout's, where the study is about effectiveness."""
+
+    def draw(design: Design, style: Style) -> Figure:
+        return maps.effectiveness_maps(effectiveness_map(study, design.plant), style)
+
+    every = study.prototype or study.assumptions.objective == "effectiveness"
+    named = {"effectiveness": shown}
+    named |= {f"effectiveness_{d.layout}": d for d in designs if every and d.layout != shown.layout}
+    return {name: partial(draw, design) for name, design in named.items() if design.effectiveness}
+
+
+def _selection(result: Selection) -> Builders:
+    a, made = result.assumptions, _of_site(result)
+    made["map"] = lambda style: maps.objective_map(
+        result.study, result.grid, result.best, result.pumps, style
+    )
+    if len(result.designs) > 1:
+        made["layouts"] = partial(money.layouts, result.designs, a)
+    if result.pumps:
+        made["ranges"] = partial(money.ranges, result.pumps, a)
+    if result.cost_sensitivity:
+        made["cost_sensitivity"] = partial(money.cost_sensitivity, result.cost_sensitivity, a)
+    return made | _effectiveness(result.study, result.shown, result.designs)
+
+
+def _evaluation(result: Evaluation) -> Builders:
+    a, made = result.assumptions, _of_site(result)
+    if len(result.designs) > 1:
+        made["layouts"] = partial(money.layouts, result.designs, a)
+    if result.design.energy_p90_kwh_year:
+        made["ranges"] = partial(money.ranges, [result.design], a)
+    return made | _effectiveness(result.study, result.design, result.designs)
+
+
+def _map(result: ObjectiveMap) -> Builders:
+    drawn = partial(maps.objective_map, result.study, result.grid, result.best, ())
+    return {"map": drawn, **_of_site(result)}
+
+
+def _screening(result: Screening) -> Builders:
+    made: Builders = {"market": partial(networks.sites_over_market, result)} if result.sites else {}
+    for k, network in enumerate(result.maps):
+        made[f"network_{k + 1}" if k else "network"] = partial(
+            networks.network_map, result, network
+        )
+    return made
+
+
+def _placement(result: Placement) -> Builders:
+    made: Builders = {"pressures_before": partial(networks.pressures, result, False)}
+    if result.turbines:
+        made["pressures_after"] = partial(networks.pressures, result, True)
+        made["flow_shift"] = partial(networks.flow_shift, result)
+    if len(result.by_count) > 1:
+        made["by_count"] = partial(networks.power_curve, result.by_count, True)
+    if len(result.by_pressure) > 1:
+        made["by_pressure"] = partial(networks.power_curve, result.by_pressure, False)
+    return made
+
+
+_BUILDERS: dict[str, Callable[[Any], Builders]] = {
+    "Site": lambda site: {"record": partial(time.record, site)},
+    "Selection": _selection,
+    "Evaluation": _evaluation,
+    "ObjectiveMap": _map,
+    "Sizing": _of_site,
+    "CurveCheck": lambda r: {"curves": partial(machines.measured_curves, r), **_of_site(r)},
+    "Screening": _screening,
+    "Placement": _placement,
+}
+
+
+def builders(result: Any) -> Builders:
+    """The figures that a result has, by name, each not yet drawn."""
+    return _BUILDERS.get(kind(result), lambda _: {})(result)
+
+
+def figures(
+    result: Any, style: Style = DEFAULT, names: Collection[str] | None = None
+) -> dict[str, Figure]:
+    """A result's figures by name: all of them, or those of `names` that it has."""
+    wanted = builders(result).items()
+    return {name: draw(style) for name, draw in wanted if names is None or name in names}

@@ -1,0 +1,55 @@
+"""Figures as PNG, SVG or PDF, drawn by Kaleido in the user's own Chrome."""
+
+import asyncio
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from tailrace.errors import InputError
+from tailrace.report.figures import Figure
+
+_OR_HTML = "Figures in the html format need neither Kaleido nor Chrome."
+
+
+def images(drawn: Sequence[Figure], format: str, width: int, scale: float) -> list[bytes]:
+    """Each figure at its own height, all in one run of the browser."""
+    try:
+        import kaleido
+        from kaleido.errors import ChromeNotFoundError
+    except ImportError:
+        raise InputError(
+            f"{format.upper()} figures need Kaleido 1 or later. Install it with "
+            f"`pip install --upgrade kaleido`. {_OR_HTML}",
+            "figures",
+        ) from None
+
+    async def draw() -> list[bytes]:
+        options = {"format": format, "width": width, "scale": scale}
+        # Kaleido would fetch MathJax from the internet.
+        async with kaleido.Kaleido(mathjax=False) as browser:
+            return [
+                await browser.calc_fig(figure, options | {"height": figure["layout"]["height"]})
+                for figure in drawn
+            ]
+
+    try:
+        try:
+            asyncio.get_running_loop()
+        except RuntimeError:
+            pass
+        else:  # in a notebook
+            with ThreadPoolExecutor(1) as thread:
+                return thread.submit(asyncio.run, draw()).result()
+        return asyncio.run(draw())
+    except ChromeNotFoundError:
+        raise InputError(
+            f"{format.upper()} figures need Chrome or Chromium, and neither was found. Install "
+            f"one, run `kaleido_get_chrome`, or set BROWSER_PATH to Edge or Chrome. {_OR_HTML}",
+            "figures",
+        ) from None
+    except (RuntimeError, OSError) as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(
+            f"Chrome could not draw the figures ({cause}). Check that it starts, or set "
+            f"BROWSER_PATH to one that does. {_OR_HTML}",
+            "figures",
+        ) from None
