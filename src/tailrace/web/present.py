@@ -1,0 +1,144 @@
+"""A result as the page shows it. Its words, tables and figures are the report's own."""
+
+import json
+from typing import Any, NamedTuple
+
+from tailrace.assumptions import Assumptions
+from tailrace.network.export import Export
+from tailrace.report import words
+from tailrace.report.cards import cards
+from tailrace.report.data import plain, to_dict, to_json
+from tailrace.report.figures import COLOUR_MAPS, Figure, Style, figures, untitled
+from tailrace.report.formats import formatted
+from tailrace.report.save import html_report, series_csv, workbook
+from tailrace.report.series import design_of
+from tailrace.report.tables import Table, tables
+from tailrace.selection.design import Design
+from tailrace.selection.select import Selection
+from tailrace.settings import study_file
+from tailrace.web.schema import Download
+
+# What is drawn where the answer must be quick; any other result has all of its figures.
+_FIGURES = {
+    "Evaluation": ("week", "operation", "operating_points", "cash_flow"),
+    "ObjectiveMap": ("map",),
+}
+
+
+class Proven(NamedTuple):
+    """A selection whose plant has been written into its model."""
+
+    result: Selection
+    export: Export
+
+
+def _parts(outcome: Any) -> tuple[Any, Export | None]:
+    return outcome if isinstance(outcome, Proven) else (outcome, None)
+
+
+def downloads(outcome: Any) -> tuple[Download, ...]:
+    result, export = _parts(outcome)
+    if words.kind(result) == "Site":
+        return ()
+    offered: dict[Download, object] = {
+        "model.inp": export or getattr(result, "turbines", None),
+        "report.html": True,
+        "workbook.xlsx": True,
+        "series.csv": design_of(result),
+        "result.json": True,
+        "study.toml": isinstance(result.assumptions, Assumptions),
+    }
+    return tuple(name for name, has in offered.items() if has)
+
+
+def file(outcome: Any, name: Download) -> bytes:
+    result, export = _parts(outcome)
+    match name:
+        case "model.inp":
+            return export.data if export else bytes(result.exported)
+        case "report.html":
+            return html_report(result, export)
+        case "workbook.xlsx":
+            return workbook(result, export)
+        case "series.csv":
+            return series_csv(result)
+        case "result.json":
+            return f"{to_json(to_dict(result, export=export))}\n".encode()
+        case "study.toml":
+            return study_file(result.assumptions).encode()
+
+
+def answer(outcome: Any, offered: tuple[Download, ...]) -> bytes:
+    """The keys that a finished job adds to its status."""
+    result, export = _parts(outcome)
+    view = _export_view(result, export) if export else _view(result)
+    whole = {"result": to_dict(result, export=export), "downloads": offered, "view": view}
+    return json.dumps(whole, allow_nan=False, separators=(",", ":")).encode()
+
+
+def _export_view(result: Selection, export: Export) -> dict[str, Any]:
+    return {
+        "subject": words.subject(result),
+        "headline": [words.headline(result)[0], *words.headline(export)],
+        "warnings": export.warnings,
+    }
+
+
+def _view(result: Any) -> dict[str, Any]:
+    kind = words.kind(result)
+    drawn = figures(result, names=_FIGURES.get(kind))
+    view = {
+        "subject": words.subject(result),
+        "headline": words.reading(result) if kind == "Site" else words.headline(result),
+        "tiles": [card._asdict() for card in cards(result)],
+        "warnings": result.warnings,
+        "notice": words.NOTICE,
+        "tables": {name: _table(table) for name, table in tables(result).items()},
+        "figures": {name: _figure(figure) for name, figure in drawn.items()},
+        "colour_maps": {name: Style(name).colours() for name in COLOUR_MAPS},
+    }
+    if kind == "ObjectiveMap":
+        view["pumps"] = [pump.name for pump in result.study.stock.pumps]
+    if kind == "Selection":
+        view["shown"] = _rerun(result, result.shown)
+        view["machines"] = [_rerun(result, design) for design in result.pumps]
+    return view
+
+
+def _rerun(result: Selection, design: Design) -> dict[str, Any]:
+    """The options and assumptions with which `evaluate` runs this very design."""
+    assumptions: dict[str, Any] = {"layouts": [design.layout], "machines": design.machines}
+    if design.machines > 1:
+        assumptions["arrangement"] = design.arrangement
+    prototype = result.study.prototype
+    if prototype and design.pump == prototype.name:
+        return {"options": {}, "assumptions": assumptions}
+    if design.pump:
+        return {"options": {"pump": [u.pump for u in design.units]}, "assumptions": assumptions}
+    keys = ("bep_flow_lps", "bep_head_m", "speed_rpm")
+    return {"options": {key: getattr(design, key) for key in keys}, "assumptions": assumptions}
+
+
+def _table(table: Table) -> dict[str, Any]:
+    columns = table.columns
+    return {
+        "title": table.title,
+        "note": table.note,
+        "sideways": table.sideways,
+        "marked": table.marked,
+        "columns": [
+            {"label": c.label, "unit": c.unit, "numeric": c.numeric, "detail": c.detail}
+            for c in columns
+        ],
+        "values": plain(table.rows),  # to sort by
+        "text": [
+            [formatted(value, c.format) for value, c in zip(row, columns, strict=True)]
+            for row in table.rows
+        ],
+    }
+
+
+def _figure(figure: Figure) -> dict[str, Any]:
+    layout = figure["layout"]
+    titled = {key: layout[key] for key in ("title", "margin")}  # for a saved image
+    return {**layout["meta"], "spec": untitled(figure), "titled": titled}

@@ -1,0 +1,87 @@
+// A finished job on the page: the answer, warnings, downloads, then its figures and tables.
+
+import { download } from "./api.js";
+import { button, el, fill, saveAs } from "./dom.js";
+import { figure } from "./figure.js";
+import { table } from "./table.js";
+
+const DOWNLOADS = {
+  "model.inp": "Model (.inp)",
+  "report.html": "Report",
+  "workbook.xlsx": "Workbook",
+  "series.csv": "Time series",
+  "result.json": "JSON",
+  "study.toml": "Study file",
+};
+
+export const heading = (title, about) => el("div.heading", el("h1", title), about);
+
+export function tiles({ view }) {
+  const tile = ({ label, value, unit, note }) =>
+    el(
+      "div.tile",
+      el("dt", label),
+      el("dd", el("b", value), unit && [" ", el("span.unit", unit)], note && el("p.help", note)),
+    );
+  return view.tiles.length ? el("dl.tiles", view.tiles.map(tile)) : null;
+}
+
+export function downloads(job) {
+  const error = el("span.failure", { role: "alert" });
+  const stem = (job.view.subject || "tailrace").replace(/\.\w{2,4}$/, "").slice(0, 80);
+  const one = ([name, label]) => {
+    const node = button(label, async () => {
+      if (node.ariaDisabled) return;
+      node.ariaDisabled = "true";
+      fill(error);
+      try {
+        saveAs(await download(job, name), `${stem}-${job.command.command}-${name}`);
+      } catch (problem) {
+        fill(error, problem.message);
+      } finally {
+        node.ariaDisabled = null;
+      }
+    });
+    return node;
+  };
+  const offered = Object.entries(DOWNLOADS).filter(([name]) => job.downloads.includes(name));
+  if (!offered.length) return null;
+  const row = [el("span", "Download"), offered.map(one), error];
+  return el("div.actions.downloads", { role: "group", "aria-label": "Download" }, row);
+}
+
+/** The library's verdict, key figures and sentences, with the downloads. */
+export function answer(job) {
+  const [verdict, ...rest] = job.view.headline;
+  const lines = rest.length && el("ul.lines", rest.map((line) => el("li", line)));
+  return el("section.card.answer", el("p.verdict", verdict), tiles(job), lines, downloads(job));
+}
+
+export function warnings({ view }) {
+  if (!view.warnings.length) return null;
+  const items = el("ul", view.warnings.map((warning) => el("li", warning)));
+  return el("section.notice.warnings", { "aria-label": "Warnings" }, el("h2", "Take care"), items);
+}
+
+/**
+ * The figures and tables named in `lead`, in its rows, and all the others under "More detail".
+ * A name is "figure:map" or "table:pumps"; `actions` says by name what a click in one does.
+ */
+export function parts({ view }, lead, actions = {}) {
+  const make = (key) => {
+    const [kind, name] = key.split(":");
+    const data = view[`${kind}s`][name];
+    return data && (kind === "table" ? table(name, data, actions[key]) : figure(name, view, actions[key]));
+  };
+  const row = (keys) => {
+    const made = [keys].flat().map(make).filter(Boolean);
+    return made.length > 1 ? el("div.pair", made) : made;
+  };
+  const keys = (kind) => Object.keys(view[`${kind}s`]).map((name) => `${kind}:${name}`);
+  const rest = [...keys("figure"), ...keys("table")].filter((key) => !lead.flat().includes(key));
+  const more = el("details.more", el("summary", "More detail"));
+  more.addEventListener("toggle", () => more.append(el("div.stack", rest.map(make))), { once: true });
+  return [lead.map(row), rest.length && more];
+}
+
+export const caveat = ({ view }) => el("p.help", view.notice);

@@ -1,0 +1,120 @@
+// The first step: drop files, see what was read, and settle what they leave unclear.
+
+import { described } from "../api.js";
+import { button, el, fileButton, fill, words } from "../dom.js";
+import { field } from "../fields.js";
+import { addFiles, openFiles, removeFile, setFleet, tryExample } from "../intake.js";
+import { Pane } from "../pane.js";
+import { heading, parts, tiles, warnings } from "../result.js";
+import { change, go, isModel, record, state } from "../state.js";
+import { selection } from "./recommendation.js";
+
+const way = (title, text) => el("div.card", el("h3", title), el("p", text));
+const welcome = el(
+  "div.stack.welcome",
+  el("h1", "Turn a valve’s wasted pressure into power"),
+  el("p.lede", "Tailrace finds the pump to run as a turbine at a pressure reducing valve, and tells you whether it pays."),
+  el(
+    "div.stack.drop",
+    el("h2", "Drop logs or an EPANET model here"),
+    el("p", "Flow and pressure as CSV, text or a workbook, just as they were exported, or an .inp file"),
+    el(
+      "div.actions",
+      fileButton("Choose files", "files", openFiles, { kind: "primary", multiple: true }),
+      button("Try the example", tryExample),
+    ),
+  ),
+  el(
+    "div.ways",
+    way("One valve", "The pump to buy, its layout, the energy with its range, and the payback."),
+    way("A fleet", "Many logs, or every valve of a model, ranked, with the best set for a budget."),
+    way("A network", "The pipes where turbines would give the most, proven in EPANET."),
+  ),
+  el("p.small", `Nothing is sent to the internet. The example is synthetic. Version ${described.version}.`),
+);
+
+const chips = el("ul", { "aria-label": "Open files" });
+const grouping = field({
+  name: "grouping",
+  label: "These logs are",
+  options: [["site", "One site, joined on time"], ["fleet", "Separate sites, to rank"]],
+  onchange(value) {
+    setFleet(value === "fleet");
+    if (state.fleet) go("sites");
+  },
+});
+const groupingRow = el("div.fields.roomy", grouping);
+const files = el(
+  "div.files",
+  chips,
+  fileButton("Add files", "more-files", addFiles, { multiple: true }),
+  fileButton("Open other files", "other-files", openFiles, { multiple: true }),
+);
+
+const logFields = Object.entries(described.log).map(([name, help]) => {
+  const onchange = (value) => change({ log: { ...state.log, [name]: value || undefined } });
+  return field({ name, label: words(name), help, placeholder: "automatic", onchange });
+});
+const options = el(
+  "details.card",
+  el("summary", "Columns and units", el("span.help", "Only where a file does not say, or was misread")),
+  el("div.fields.roomy", logFields),
+);
+
+const teaser = el("div.stack.teaser");
+const reading = new Pane({
+  name: "read",
+  busy: "Reading",
+  command: () => state.site && { command: "read", ...record() },
+  render: (job) => [
+    el("section.card", el("h2", "What was read"), el("ul.lines", job.view.headline.map((line) => el("li", line)))),
+    warnings(job),
+    parts(job, ["figure:record"]),
+  ],
+});
+
+/** The answer in brief, so that it appears with no click at all. */
+function showTeaser() {
+  const { job, root } = selection;
+  const next = (label) => button(label, () => go("recommendation"), "primary");
+  const brief = (text, label, more) =>
+    el("section.card.answer", el("div.top", el("p.verdict", { role: "status" }, text), next(label)), more);
+  teaser.dataset.state = reading.job ? root.dataset.state : "empty";
+  if (!reading.job) fill(teaser);
+  else if (job) fill(teaser, brief(job.view.headline[0], "See why", tiles(job)));
+  else if (root.dataset.state === "running") fill(teaser, brief("Finding the best pump…", "See why"));
+  else fill(teaser, brief("There is no recommendation yet.", "See why"));
+}
+
+const about = el("p");
+const loaded = el("div.stack", heading("Data", about), files, groupingRow, teaser, options, reading.root);
+let listed, filled;
+
+export const data = {
+  title: "Data",
+  content: [welcome, loaded],
+  sync() {
+    welcome.hidden = state.files.length > 0;
+    loaded.hidden = !welcome.hidden;
+    about.textContent = state.site?.name ?? "Open a site from the ranking to see its record.";
+    groupingRow.hidden = state.files.length < 2 || state.files.some(isModel);
+    grouping.value = state.fleet ? "fleet" : "site";
+    options.hidden = state.files.every(isModel);
+    if (filled !== state.log) for (const root of logFields) root.value = state.log[root.dataset.field] ?? "";
+    filled = state.log;
+    if (listed === state.files) return;
+    listed = state.files;
+    const remove = (file) => button("×", () => removeFile(file), "link", { "aria-label": `Remove ${file.name}` });
+    fill(chips, listed.map((file) => el("li", file.name, remove(file))));
+  },
+  async refresh() {
+    const read = reading.refresh();
+    if (!reading.job) showTeaser();
+    await read;
+    if (!reading.job) return;
+    const selected = selection.refresh();
+    showTeaser();
+    await selected;
+    showTeaser();
+  },
+};

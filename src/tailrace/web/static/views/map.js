@@ -1,0 +1,156 @@
+// The energy map, and the machine that was clicked on it.
+
+import { described } from "../api.js";
+import { el } from "../dom.js";
+import { field, form, setOptions, valuesOf, worded } from "../fields.js";
+import { figure } from "../figure.js";
+import { Pane } from "../pane.js";
+import { downloads, heading, parts, tiles, warnings } from "../result.js";
+import { atSite, change, state } from "../state.js";
+import { selection } from "./recommendation.js";
+
+const choices = (name) => worded(described.settings.find((one) => one.name === name).choices);
+
+/** First, last and step in one row, as the command line's FIRST:LAST:STEP. */
+function range(name, label, unit) {
+  const boxes = ["From", "To", "Step"].map((part) =>
+    el("input", { name: `${name}_${part.toLowerCase()}`, placeholder: part, "aria-label": `${label}: ${part}, ${unit}` }),
+  );
+  const root = el(
+    "div.field.range",
+    { "data-field": name, "data-label": label },
+    el("span.label", label, el("span.unit", unit)),
+    el("div.row", boxes),
+    el("div.error", { role: "alert" }),
+  );
+  root.boxes = boxes;
+  // A step alone keeps the ends that are on show.
+  const typed = () => boxes.map((box) => box.value.trim());
+  const whole = () => typed().map((text, k) => text || root.ends?.[k] || "");
+  const get = () => (typed().some(Boolean) ? whole().join(":").replace(/:$/, "") : "");
+  return Object.defineProperty(root, "value", { get });
+}
+
+const axes = {
+  objective: field({ name: "shows", label: "Show", options: choices("objective"), onchange: draw }),
+  layout: field({ name: "layout", label: "Layout", options: [["", "Recommended"], ...choices("layouts")], onchange: draw }),
+  flow_range: range("flow_range", "BEP flow", "L/s"),
+  head_range: range("head_range", "BEP head", "m"),
+};
+let asked = {}; // the axes as they were last submitted
+let layout = null;
+
+function draw() {
+  asked = valuesOf(axes);
+  change();
+}
+
+const grid = new Pane({
+  name: "map",
+  busy: "Drawing the map",
+  command() {
+    const { objective = "energy", flow_range, head_range } = asked;
+    return layout && atSite("map", { flow_range, head_range }, { objective, layouts: [layout] });
+  },
+  render(job) {
+    showEnds(axes.flow_range, job.result.flows_lps);
+    showEnds(axes.head_range, job.result.heads_m);
+    setOptions(machine.pump, [["", "A BEP of my own"], ...job.view.pumps]);
+    const map = figure("map", job.view, clicked);
+    map.append(el("p.best", job.view.headline[0]), downloads(job));
+    return [map, warnings(job)];
+  },
+});
+
+function showEnds(root, values) {
+  root.ends = [values[0], values.at(-1)].map((value) => String(Number(value.toPrecision(3))));
+  root.ends.forEach((end, k) => (root.boxes[k].placeholder = end));
+}
+
+function clicked({ x, y, customdata }) {
+  const pump = [customdata].flat().find((name) => grid.job?.view.pumps.includes(name));
+  const round = (value) => Number(value.toPrecision(6));
+  pick(pump ? { pump: [pump] } : { bep_flow_lps: round(x), bep_head_m: round(y) });
+}
+
+const pick = (options) => change({ picked: { site: state.site, options } });
+
+const clearPump = () => (machine.pump.value = "");
+const machine = {
+  pump: field({ name: "pump", label: "Pump", options: [["", "A BEP of my own"]], onchange: (pump) => pump && submit() }),
+  bep_flow_lps: field({ name: "bep_flow", label: "BEP flow", unit: "L/s", onchange: clearPump }),
+  bep_head_m: field({ name: "bep_head", label: "BEP head", unit: "m", onchange: clearPump }),
+  speed_rpm: field({ name: "speed", label: "Speed", unit: "rpm", placeholder: "best", onchange: clearPump }),
+  efficiency: field({ name: "efficiency", label: "Efficiency", unit: "0 to 1", placeholder: "predicted", onchange: clearPump }),
+};
+machine.pump.classList.add("wide");
+
+function submit() {
+  const { pump, ...bep } = valuesOf(machine);
+  pick(pump ? { pump: [pump] } : bep);
+}
+
+/** The machine that was picked at this site; until one is, the recommended one. */
+function picked() {
+  if (state.picked?.site === state.site) return state.picked;
+  return selection.job?.view.shown ?? null;
+}
+
+const evaluation = new Pane({
+  name: "evaluate",
+  busy: "Running the machine",
+  command() {
+    const { options, assumptions } = picked() ?? {};
+    const layouts = asked.layout ? [asked.layout] : (assumptions?.layouts ?? [layout]);
+    return layout && options ? atSite("evaluate", options, { ...assumptions, layouts }) : null;
+  },
+  render(job) {
+    const brief = el("section.card.answer", el("p.verdict", job.view.headline[0]), tiles(job));
+    const lead = ["figure:week", "figure:operation", "figure:operating_points", "table:regions"];
+    return [brief, parts(job, lead), warnings(job), downloads(job)];
+  },
+});
+
+let filled;
+function fillMachine() {
+  const { options } = picked() ?? {};
+  if (options && JSON.stringify(options) !== filled) {
+    for (const [key, root] of Object.entries(machine)) root.value = options[key] ?? "";
+  }
+  if (options) machine.pump.value = options.pump?.length === 1 ? options.pump[0] : "";
+  filled = JSON.stringify(options);
+}
+
+const about = el("p");
+const axesForm = form(axes, "Draw", draw);
+const machineForm = form(machine, "Run", submit);
+axesForm.classList.add("axes");
+machineForm.classList.add("narrow");
+const chooser = el("section.card", el("h2", "Or name a machine"), machineForm);
+
+export const map = {
+  title: "Energy map",
+  content: [
+    heading("Energy map", about),
+    axesForm,
+    el(
+      "div.map-grid",
+      el("div.stack", grid.root, chooser),
+      evaluation.root,
+    ),
+  ],
+  available: () => state.site !== null,
+  sync: () => (about.textContent = state.site?.name ?? ""),
+  async refresh() {
+    const selected = selection.refresh();
+    if (!selection.job) for (const pane of [grid, evaluation]) pane.wait();
+    await selected;
+    if (selection.root.dataset.state === "running") return; // a later change has taken over
+    // Where there is no recommendation, the map's own run says why.
+    const recommended = selection.job?.view.shown.assumptions.layouts[0] ?? "hydraulic";
+    layout = asked.layout ?? recommended;
+    fillMachine();
+    await Promise.all([grid.refresh(), evaluation.refresh()]);
+    fillMachine();
+  },
+};
