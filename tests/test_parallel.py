@@ -2,6 +2,7 @@ import math
 import multiprocessing
 import os
 import socket
+import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -44,6 +45,20 @@ def test_raising_from_progress_stops_the_running_work(capfd):
         list(ordered_map(pool, time.sleep, [3600] * 20, cancel))
     assert not multiprocessing.active_children()
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("stop_at", [1, 2, 5])
+def test_stopping_with_large_files_on_their_way_does_not_hang(stop_at):
+    script = f"""
+from tailrace.parallel import ordered_map, workers
+def cancel(done, total):
+    if done >= {stop_at}:
+        raise SystemExit(7)
+with workers(2) as pool:
+    list(ordered_map(pool, bytes, [bytes(20_000_000)] * 99, cancel))
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert (ended.returncode, ended.stderr) == (7, b"")
 
 
 def test_a_worker_that_dies_is_a_message():

@@ -79,6 +79,8 @@ def ordered_map(
             yield result
         return
     source, yielded = iter(items), 0
+    # Never cancelled here: Python 3.11's pool hangs if its workers stop while it holds a
+    # cancelled future. Leaving `workers` ends them.
     queue: list[Future[R]] = []
     try:
         while True:
@@ -86,7 +88,8 @@ def ordered_map(
             running = [future for future in queue if not future.done()]
             room = min(2 * pool.count - len(running), 16 * pool.count - len(queue))
             for item in itertools.islice(source, room):
-                queue.append(pool.executor.submit(function, item))
+                with _interrupts_held():
+                    queue.append(pool.executor.submit(function, item))
                 running.append(queue[-1])
             if not queue:
                 return
@@ -102,9 +105,19 @@ def ordered_map(
             "fewer --jobs. In a script, make the call under `if __name__ == '__main__':`.",
             field="jobs",
         ) from None
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker that starts in this block is deaf to Ctrl-C from birth, where the system allows."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
     finally:
-        for future in queue:
-            future.cancel()
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
@@ -123,6 +136,8 @@ def _processes(jobs: int) -> Iterator[Workers]:
         # Python has a public way to do this only from 3.14.
         for process in list(executor._processes.values()):
             process.terminate()
+        # Else the pool would wait for the rest of a result that was cut off on its way.
+        executor._result_queue._writer.close()  # type: ignore[attr-defined]
         raise
     finally:
         executor.shutdown(cancel_futures=True)
