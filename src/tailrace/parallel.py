@@ -203,8 +203,6 @@ def _cluster(address: str) -> Iterator[Workers]:
 
 
 def _check_versions(client: Any, refuse: Callable[[str], InputError]) -> None:
-    from tailrace import __version__
-
     # A local function travels by value, so it runs even where Tailrace is missing.
     def installed() -> str:
         try:
@@ -213,8 +211,8 @@ def _check_versions(client: Any, refuse: Callable[[str], InputError]) -> None:
             return "none"
 
     for worker, version in client.run(installed, on_error="ignore").items():
-        if version != __version__:
+        if version != installed():
             raise refuse(
-                f"the worker at {worker} needs Tailrace {__version__}, and has {version}. "
+                f"the worker at {worker} needs Tailrace {installed()}, and has {version}. "
                 "Install the same version on every worker."
             )
