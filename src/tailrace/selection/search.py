@@ -14,12 +14,13 @@ import numpy as np
 from tailrace.machine.market import Market
 from tailrace.plant.layouts import Layout
 from tailrace.plant.plant import Plant, run
-from tailrace.selection.cells import Cells, cluster, merge
+from tailrace.selection.cells import Cells, Labels, cluster, merge
 from tailrace.selection.objective import UNUSABLE, merit
 from tailrace.selection.study import SEARCHED_LIMITS, Study
 from tailrace.units import Floats
 
 _MAP_BUDGET = 400_000  # machine-steps in the first map of each market
+_SHORT_RECORD = 3000  # steps; up to here a peak is climbed on the steps themselves
 _RIVAL = 0.015  # a peak this near the best, in shares of its earnings, is followed too
 
 
@@ -97,6 +98,14 @@ def _zoom(
             return points, scores[each, best]
 
 
+def _local_peaks(scores: Floats) -> Labels:
+    """The flat indices of the points that no neighbour beats, highest first."""
+    padded = np.pad(scores, 1, constant_values=-np.inf)
+    around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).max(axis=(2, 3))
+    peaks = np.flatnonzero(scores >= around)
+    return peaks[np.argsort(-scores.ravel()[peaks], kind="stable")]
+
+
 def _map_peaks(space: Space) -> Iterator[Peak]:
     """The highest local peaks of a map of the market, each zoomed in on."""
     study, corners = space.study, space.market.corners
@@ -116,13 +125,8 @@ def _map_peaks(space: Space) -> Iterator[Peak]:
         points = np.column_stack([points, np.full(len(points), np.log(1.5))])
     points = space.allowed(points)
     scores = space.scores(points, cells, rough=True).reshape(grid.shape[:2])
-    padded = np.pad(scores, 1, constant_values=-np.inf)
-    around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).max(axis=(2, 3))
-    peaks = np.flatnonzero(scores >= around)
     # A short record has a peak for each step that switches off, and is cheap to run.
-    peaks = peaks[np.argsort(-scores.ravel()[peaks], kind="stable")][: max(3, 400 // cells.size)][
-        :16
-    ]
+    peaks = _local_peaks(scores)[: int(np.clip(400 // cells.size, 3, 16))]
     if study.assumptions.search_upper_limit:
         width = max(width, 0.4)
     found, heights = _zoom(space, points[peaks], cells, width, 0.004)
@@ -134,7 +138,7 @@ def _cells_near(space: Space, point: Floats, width: float) -> Cells:
     """The study's cells, with small ones for the steps that switch within `width` of a point."""
     study = space.study
     steps, labels = study.record, study.cells.labels
-    if labels is None:
+    if labels is None or steps.size <= _SHORT_RECORD:
         return steps
     swings = (0.0, 0.1, -0.1) if study.assumptions.objective == "effectiveness" else (0.0,)
     heads = [np.maximum(steps.head - s * steps.downstream, 1e-9).astype("f4") for s in swings]
@@ -162,18 +166,53 @@ def _nelder_mead(score: Callable[[Floats], float], start: Floats, size: float) -
         "initial_simplex": simplex,
         "xatol": 2e-5,
         "fatol": np.inf,
-        "maxfev": 20 * start.size,
+        "maxfev": 40,
     }
     return np.asarray(minimize(lambda x: -score(x), start, method="Nelder-Mead", options=options).x)  # type: ignore[call-overload]
+
+
+def _along_edge(space: Space, point: Floats, cells: Cells, width: float) -> Floats:
+    """The best point on the edge of feasibility near a point, which a pattern follows badly."""
+    for _ in range(2):
+        usable = np.tile(point, (25, 1))
+        usable[:, 0] += np.linspace(-width, width, 25)
+        usable[:, 1] -= 2 * width
+        step = 4 * width
+        while (step := step / 2) > width / 500:
+            tried = usable + step * np.eye(point.size)[1]
+            fits = space.scores(space.allowed(tried), cells, rough=True) > UNUSABLE
+            usable[fits] = tried[fits]
+        points = space.allowed(np.vstack([point, usable]))
+        point, width = points[space.scores(points, cells).argmax()], width / 10
+    return point
+
+
+def _highest_tooth(space: Space, point: Floats) -> Floats:
+    """Each step that switches off leaves a tooth on a peak. Map them closely, and take the best."""
+    cells = _cells_near(space, point, 0.12)
+    side = 41 if cells.labels is None else 17
+    grid = np.stack(np.meshgrid(*np.linspace(point - 0.12, point + 0.12, side).T), axis=-1)
+    points = space.allowed(np.vstack([grid.reshape(-1, 2), point]))
+    scores = space.scores(points, cells, rough=True)
+    starts = points[[-1, *_local_peaks(scores[:-1].reshape(side, side))[: side // 10]]]
+    until = 2e-4 if cells.labels is None else 0.003
+    found, heights = _zoom(space, starts, cells, 0.4 / side, until, rough=True)
+    best: Floats = found[heights.argmax()]
+    return _along_edge(space, best, cells, 0.08) if space.layout == "electrical" else best
 
 
 def _polish(peak: Peak) -> Peak:
     """Climb to the top of a peak, and score it on the whole record."""
     space, point = peak.space, peak.point
-    for width, until in ((0.05, 0.002), (0.008, 1e-4)):
-        for _ in range(5):
-            cells = _cells_near(space, point, 1.5 * width)
-            start, point = point, _zoom(space, point[None], cells, width, until)[0][0]
+    stages = [(0.05, 0.002), (0.008, 2e-4)] if space.equal else [(0.03, 0.002)]
+    if point.size == 2 and space.count == 1:
+        point, stages = _highest_tooth(space, point), stages[1:]
+    for width, until in stages:
+        for _ in range(8 if space.equal else 2):
+            cells, start = _cells_near(space, point, 1.5 * width), point
+            if space.layout == "electrical" and space.equal:
+                point = _along_edge(space, point, cells, width)
+            point = _zoom(space, point[None], cells, width, until, not space.equal)[0][0]
             if np.abs(point - start).max() < 0.9 * width:
                 break
 
@@ -193,26 +232,26 @@ def _polish(peak: Peak) -> Peak:
     return Peak(space, point, whole)
 
 
-def _best_of(peaks: list[Peak]) -> Peak:
-    """Polish the highest peak and its close rivals."""
+def _polished(peaks: list[Peak], found: list[Peak]) -> list[Peak]:
+    """Polish the highest peaks that may beat those found so far."""
     peaks = sorted(peaks, key=lambda peak: -peak.score)
     top, study = peaks[0], peaks[0].space.study
-    scale = abs(top.score)
-    if study.assumptions.objective == "npv" and top.score > UNUSABLE:
+    scale = abs(top.score) if top.score > UNUSABLE else 0.0
+    if study.assumptions.objective == "npv" and scale:
         revenue = merit(study, top.space.plant(top.point), study.cells).revenue[0]
         scale = abs(revenue) * study.finance.annuity()
     polished: list[Peak] = []
     seen: list[Peak] = []
     for peak in peaks:
-        best = max((p.score for p in polished), default=-np.inf)
+        best = max((p.score for p in found + polished), default=-np.inf)
         if len(seen) >= (8 if study.cells.labels is None else 3):
             break
-        if polished and (peak.score <= UNUSABLE or peak.score < best - _RIVAL * scale):
+        if peak.score < best - _RIVAL * scale or (polished and peak.score <= UNUSABLE):
             break
         if not any(_is_same(peak, other) for other in seen):
             seen.append(peak)
             polished.append(_polish(peak))
-    return max(polished, key=lambda peak: peak.score)
+    return polished
 
 
 def _is_same(a: Peak, b: Peak) -> bool:
@@ -228,8 +267,9 @@ def _unequal(equal: Peak) -> Peak:
     shared = np.array([0, 1] if space.in_series else [1, 0])
     starts = [(equal.point[:2] + spread * order * shared).ravel() for spread in (0.1, 0.4, 0.8)]
     points = np.column_stack([starts, np.tile(equal.point[2:], (len(starts), 1))])
-    points, scores = _zoom(space, points, merge(space.study.record, 96), 0.35, 0.015, rough=True)
-    return _polish(Peak(space, points[scores.argmax()], float(scores.max())))
+    points, scores = _zoom(space, points, merge(space.study.cells, 96), 0.35, 0.02, rough=True)
+    best = points[scores.argmax()]
+    return Peak(space, best, float(space.scores(best[None], space.study.cells)[0]))
 
 
 def _speed_order(study: Study) -> list[Market]:
@@ -241,16 +281,16 @@ def _speed_order(study: Study) -> list[Market]:
 
 def best_plant(study: Study, layout: Layout) -> Plant:
     """The best plant of a layout. Where none is usable, the one nearest to it."""
-    found = []
+    found: list[Peak] = []
     for count in range(1, study.assumptions.machines + 1):
         spaces = [
             Space(study, layout, market, count, in_series)
             for in_series in study.arrangements(count)
             for market in _speed_order(study)
         ]
-        equal = _best_of([peak for space in spaces for peak in _map_peaks(space)])
-        found.append(equal)
+        peaks = [peak for space in spaces for peak in _map_peaks(space)]
+        found += _polished(peaks, found)
         if count > 1 and not study.assumptions.equal_machines:
-            found.append(_unequal(equal))
+            found += _polished([_unequal(max(peaks, key=lambda peak: peak.score))], found)
     best = max(found, key=lambda peak: peak.score)
     return best.space.plant(best.point)
