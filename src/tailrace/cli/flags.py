@@ -144,15 +144,21 @@ OUTPUT = (
 )
 FIGURES = (
     Flag("--figures", "DIR", "Write each figure as a file in this folder.", repeat="never"),
-    Flag("--figure-format", "NAME", "png, svg, pdf or html."),
-    Flag("--dpi", "N", "The resolution of a png."),
-    Flag("--colour-map", "NAME", "The colours of maps, such as viridis or cividis."),
-    Flag("--text-size", "N", "The size of text in figures."),
+    Flag(
+        "--figure-format", "NAME", "png, svg, pdf or html. Default: png, or html without Kaleido."
+    ),
+    Flag("--dpi", "N", "The resolution of a png. Default: 200."),
+    Flag(
+        "--colour-map",
+        "NAME",
+        "viridis (default), cividis, plasma, inferno, magma, blues or greys.",
+    ),
+    Flag("--text-size", "N", "The size of text in figures, in pixels. Default: 13."),
 )
 
 FORCE = Flag("--force", "", "Replace the file if it exists.")
 SERVER = (
-    Flag("--port", "N", "The port to listen on. Default: 8000."),
+    Flag("--port", "N", "The port to listen on. Default: 8000; 0 takes any that is free."),
     Flag("--host", "ADDRESS", "The address to listen on. Default: this computer only."),
     Flag("--no-browser", "", "Do not open the page."),
 )

@@ -1,18 +1,25 @@
 """Where a result goes: the files that were asked for, then the terminal."""
 
-import sys
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from __future__ import annotations
 
-from tailrace import files
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 from tailrace.cli import interrupt, streams
 from tailrace.cli.paths import check_writable, to_path
 from tailrace.errors import InputError
+from tailrace.files import Source, write
+
+if TYPE_CHECKING:
+    from tailrace.report.figures import Style
 
 _SUFFIXES = {"report": ".html", "xlsx": ".xlsx", "series": ".csv", "export": ".inp"}
-_STYLE = ("figure_format", "dpi", "colour_map", "text_size")
+# Names that promise a kind of file. Any other name is the user's own business.
+_TYPED = {*_SUFFIXES.values(), ".pdf", ".doc", ".docx", ".xls", ".ods", ".json", ".png", ".net"}
 
 
 @dataclass(frozen=True)
@@ -23,18 +30,20 @@ class Outputs:
     series: Path | None = None
     export: Path | None = None
     figures: Path | None = None
-    style: dict[str, str] = field(default_factory=dict)
+    figure_format: str | None = None
+    dpi: str | None = None
+    colour_map: str | None = None
+    text_size: str | None = None
 
     @classmethod
-    def taken_from(cls, options: dict[str, Any]) -> "Outputs":
+    def taken_from(cls, options: dict[str, Any]) -> Outputs:
         """Remove the output flags from `options`."""
-        paths = {}
-        for key in (*_SUFFIXES, "figures"):
-            if (name := options.pop(key, None)) == "-":
+        given = {key: options.pop(key) for key in cls.__dataclass_fields__ if key in options}
+        for key in given.keys() & {*_SUFFIXES, "figures"}:
+            if given[key] == "-":
                 raise InputError(f"--{key} cannot go to standard output. Give it a name.")
-            paths[key] = None if name is None else to_path(name)
-        style = {key: options.pop(key) for key in _STYLE if key in options}
-        return cls(options.pop("json", False), **paths, style=style)
+            given[key] = to_path(given[key])
+        return cls(**given)
 
     @property
     def files(self) -> list[Path]:
@@ -44,26 +53,106 @@ class Outputs:
     def draws(self) -> bool:
         return bool(self.report or self.figures)
 
-    def check(self, inputs: Iterable[Any]) -> None:
+    def check(self, inputs: Iterable[Source]) -> None:
+        """Refuse now whatever can be known to fail after the work."""
         check_writable(self.files, self.figures, inputs)
+        for key, suffix in _SUFFIXES.items():
+            if (path := getattr(self, key)) and path.suffix.lower() in _TYPED - {suffix}:
+                raise InputError(f"{path}: --{key} writes a {suffix} file. End its name so.")
+        if (self.figure_format or self.dpi) and not self.figures:
+            flag = "--dpi" if self.dpi else "--figure-format"
+            raise InputError(f"{flag} applies only to --figures. Add that, or leave it out.")
+        if (self.colour_map or self.text_size) and not self.draws:
+            flag = "--colour-map" if self.colour_map else "--text-size"
+            raise InputError(f"{flag} applies only to --report and --figures. Leave it out.")
+        if self.draws:
+            self._style()
+            self._check_format()
+
+    def _check_format(self) -> None:
+        from tailrace.report.save import FIGURE_FORMATS
+
+        chosen = self._format()
+        if chosen not in (None, *FIGURE_FORMATS):
+            offered = ", ".join(FIGURE_FORMATS)
+            raise InputError(f"--figure-format cannot be {chosen}. Give one of {offered}.")
+        if self._resolution() and chosen != "png":
+            raise InputError(
+                f"--dpi applies only to png, and the format is {chosen}. Leave it out."
+            )
+        if chosen not in (None, "html") and not find_spec("kaleido"):
+            raise InputError(
+                f"Figures in {chosen} need Kaleido. Install it with `pip install kaleido`, or use "
+                "--figure-format html."
+            )
+
+    def _format(self) -> str | None:
+        """None where the user has shown no wish."""
+        return self.figure_format.lower() if self.figure_format else "png" if self.dpi else None
+
+    def _resolution(self) -> dict[str, Any]:
+        from tailrace.api.inputs import number
+
+        return {"dpi": number(self.dpi, "dpi", 30, 1200)} if self.dpi else {}
+
+    def _style(self) -> Style:
+        from tailrace.api.inputs import number
+        from tailrace.report.figures.style import DEFAULT, Style
+
+        size = number(self.text_size or DEFAULT.text_size, "text_size", 6, 32)
+        return Style((self.colour_map or DEFAULT.colour_map).lower(), size)
 
     def deliver(self, result: Any, model: bytes = b"", export: Any = None) -> None:
-        interrupt.check()
-        if self.export:
-            files.write(self.export, model)
-        streams.send(self._text(result, export), sys.stdout)
-        for warning in dict.fromkeys([*result.warnings, *(export.warnings if export else ())]):
-            streams.note(f"Warning: {warning}")
+        """`model` is the .inp for --export, and `export` its proof, where that is apart."""
+        from tailrace.report.data import to_dict, to_json
 
-    def _text(self, result: Any, export: Any) -> str:
-        if not self.json:
+        interrupt.check()
+        if self.json:
+            text = to_json(to_dict(result, export=export)) + "\n"
+        else:
             from tailrace.cli.terminal import render
 
-            return render(result, export)
-        from tailrace.report.data import plain, to_dict, to_json
+            text = render(result, export)
+        notes = self._write(result, model, export) if self.files or self.figures else []
+        interrupt.check()
+        streams.send(text, sys.stdout)
+        for warning in dict.fromkeys([*result.warnings, *(export.warnings if export else ())]):
+            streams.note(f"Warning: {warning}")
+        for note in notes:
+            streams.note(note)
 
-        data = to_dict(result)
-        if export:
-            data["export"] = plain(export)
-            data["warnings"] = list(dict.fromkeys([*result.warnings, *export.warnings]))
-        return to_json(data) + "\n"
+    def _write(self, result: Any, model: bytes, export: Any) -> list[str]:
+        """Make every file before writing any, so that a failure leaves no mix of old and new."""
+        from tailrace.report import save
+
+        makers: dict[Path | None, Callable[[], bytes]] = {
+            self.report: lambda: save.html_report(result, export, self._style()),
+            self.xlsx: lambda: save.workbook(result, export),
+            self.series: lambda: save.series_csv(result),
+            self.export: lambda: model,
+        }
+        made = {path: make() for path, make in makers.items() if path}
+        interrupt.check()
+        notes = self._draw(result, self.figures) if self.figures else []
+        for path, content in made.items():
+            write(path, content)
+        return notes + [f"Wrote {path}" for path in made]
+
+    def _draw(self, result: Any, folder: Path) -> list[str]:
+        from tailrace.report.figures import builders
+        from tailrace.report.save import save_figures
+
+        def draw(format: str) -> str:
+            drawn = {(folder / f"{name}.{format}").resolve() for name in builders(result)}
+            for path in self.files:
+                if path.resolve() in drawn:
+                    raise InputError(f"{path}: a figure has this name. Choose another.")
+            paths = save_figures(result, folder, format, style=self._style(), **self._resolution())
+            return f"Wrote {len(paths)} {format} figure{'s' * (len(paths) > 1)} in {folder}"
+
+        try:
+            return [draw(self._format() or "png")]
+        except InputError as error:
+            if self._format() or error.field != "figures":
+                raise
+            return [f"Warning: {error}", draw("html")]

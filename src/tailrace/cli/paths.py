@@ -55,12 +55,16 @@ def check_writable(outputs: Sequence[Path], folder: Path | None, inputs: Iterabl
     inputs = list(inputs)
     at = None
     try:
-        for at in outputs:
-            check_outputs([at], inputs)
-            _check_file(at, any(isinstance(source, NamedBytes) for source in inputs))
-        check_outputs(outputs, ())
         if (at := folder) is not None:
             _check_folder(at, outputs, inputs)
+        names = [os.path.realpath(path) for path in outputs]
+        for at, name in zip(outputs, names, strict=True):
+            if names.count(name) > 1:
+                raise InputError(f"{at}: two outputs have this name. Give each its own.")
+            if folder and not folder.exists() and Path(name).parent == folder.resolve():
+                continue  # its folder will be made for the figures
+            check_outputs([at], inputs)
+            _check_file(at, any(isinstance(source, NamedBytes) for source in inputs))
     except OSError as error:
         raise InputError(
             f"{at}: cannot be written ({error.strerror}). Close it in other programs or choose "

@@ -69,7 +69,8 @@ def map(typed: Typed) -> None:
 def convert(typed: Typed) -> None:
     """Convert a BEP between pump and turbine mode, at one speed."""
     request = Request.of(typed)
-    options = dict.fromkeys(("bep_flow_lps", "bep_head_m", "efficiency")) | request.options
+    required = ("bep_flow_lps", "bep_head_m", "efficiency")  # None has the library name the flag
+    options: dict[str, Any] = dict.fromkeys(required) | request.options
     if (settings := options.pop("settings", None)) is not None:
         from tailrace.settings import read_settings, resolve
 
@@ -88,7 +89,7 @@ def size(typed: Typed) -> None:
     """
     request = Request.of(typed)
     if not request.files:
-        for key in ("series", "price"):
+        for key in ("series", "price", "figures"):
             if key in typed:
                 raise InputError(f"--{key} needs a site. Name a log, or leave it out.")
     request.outputs.deliver(tailrace.size(request.files, **request.options))

@@ -66,7 +66,7 @@ def _main_tables(result: Any) -> Iterator[tuple[str, Table]]:
         if name not in made or (name == "design" and "layouts" in made):  # one of its columns
             continue
         table = made[name].brief()
-        if name == "by_count" and len(table.rows) == 1:
+        if name in ("layouts", "by_count") and len(table.rows) == 1:  # nothing to compare
             continue
         most = max([_PUMPS, *(row + 1 for row in table.marked)])
         if name == "pumps" and kind(result) == "Selection" and len(table.rows) > most:
@@ -83,7 +83,7 @@ def _columns(table: Table) -> list[tuple[list[str], list[str], bool]]:
         label, unit = (
             (heading, "") if table.sideways else (table.columns[k].label, table.columns[k].unit)
         )
-        room = max(8, *map(cell_len, cells))
+        room = max(14 if table.sideways else 8, *map(cell_len, cells))
         lines = textwrap.wrap(_line(label), room, break_long_words=False)
         numeric = k > 0 if table.sideways else table.columns[k].numeric
         made.append(([*lines, _line(unit)] if unit else lines, cells, numeric))
@@ -104,12 +104,12 @@ def _drawn(table: Table, spare: tuple[tuple[str, ...], ...], columns: int) -> st
         if excess(_widths(table)) > 0:
             table = table.keeping([column.label not in labels for column in table.columns])
     content, widths = _columns(table), _widths(table)
-    wraps = [k for k, column in enumerate(content) if table.sideways or not column[2]]
+    texts = [k for k, column in enumerate(content) if table.sideways or not column[2]]
+    words = {k: max(map(cell_len, " ".join(content[k][1]).split()), default=0) for k in texts}
     for _ in range(excess(widths)):
-        widest = max(wraps, key=widths.__getitem__)
-        if widths[widest] <= _LEAST_TEXT:
-            break
-        widths[widest] -= 1
+        wide = [k for k in texts if widths[k] > _LEAST_TEXT]
+        if wide:  # the widest gives way, but a word is broken only as a last resort
+            widths[max(wide, key=lambda k: (widths[k] > words[k], widths[k]))] -= 1
 
     def lines(cells: list[list[str]], mark: str = "") -> Iterator[str]:
         for n, parts in enumerate(zip_longest(*cells, fillvalue="")):
