@@ -220,7 +220,8 @@ def _is_curve(rows: list[_Row]) -> bool:
     """Whether head runs one way with flow, as it does on a curve and not in a list of pumps."""
     heads = np.array([row.pump.head for row in sorted(rows, key=lambda row: row.pump.flow)])
     changes = np.diff(heads) * (1 if rows[0].pump.mode == "turbine" else -1)
-    return bool(-changes[changes < 0].sum() <= 0.15 * heads.max())
+    against = int((changes < -0.08 * heads.max()).sum())
+    return against <= heads.size // 7 and changes.sum() > -0.05 * heads.max()  # a misprint may pass
 
 
 def _peak(table: Table, rows: list[_Row]) -> _Row:

@@ -47,7 +47,9 @@ def fold(text: str) -> str:
 def clean(text: str) -> str:
     """One line of printable text."""
     words = " ".join(text.split())
-    return words if words.isprintable() else "".join(c for c in words if c.isprintable()).strip()
+    if words.isprintable():
+        return words
+    return "".join(c for c in words if c.isprintable() or c in "\u200c\u200d").strip()
 
 
 @dataclass(frozen=True, eq=False)

@@ -77,6 +77,12 @@ def _zeros(site: Site) -> Iterator[str]:
             f"The flow is zero for {span(seconds)} from {_when(site, first)}. That counts as "
             "time with no energy: remove those rows if the meter was out and not the valve shut."
         )
+    back = site.flow[site.flow < 0]
+    if back.size >= 3 and np.ptp(back) == 0:
+        yield (
+            f"All {back.size:,} negative flows are exactly {back[0] / LPS:.4g} L/s, which may be a "
+            "code for no reading. They count as time with no energy: blank them if it is."
+        )
     if site.downstream is None:
         return
     flowing = site.flow > 0

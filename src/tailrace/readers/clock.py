@@ -18,7 +18,8 @@ _EXCEL_1970 = 25569  # the serial number of 1 January 1970
 _YEAR = names.Vocabulary("year yr yyyy anno ano annee jahr")
 _MONTH = names.Vocabulary("month mese mes mois monat")
 _DAY = names.Vocabulary("day giorno dia jour tag")
-_HOUR = names.Vocabulary("hours? hr hh ora ore horas? heures? stunden? of day ending the")
+_HOUR = names.Vocabulary("hours? hr hh ora ore horas? heures? stunden? hour_of_day hour_ending")
+_CLOCK = names.Vocabulary("time ora orario hora horario heure zeit uhrzeit")
 _MINUTE = names.Vocabulary("min minutes? minuto")
 _NOT_A_CLOCK = names.Vocabulary("run* operating working interval step duration zone offset week*")
 
@@ -56,9 +57,14 @@ def _counts_time(field: Field) -> bool:
     return names.TIME.within(field.name) and (field.index < 2 or names.TIME.spells(field.bare))
 
 
+def _is_dotted_clock(field: Field, date: Field) -> bool:
+    """Whether cells such as 10.11.12 beside a date are times of day, by their header."""
+    return field is not date and field.kind == "date" and _CLOCK.spells(field.name)
+
+
 def time_columns(table: Table) -> list[tuple[Field, ...]]:
     """The columns that make up each time in the table, from the left."""
-    fields = table.fields
+    fields = [field for field in table.fields if field.kind not in ("text", "")]
     found: list[tuple[Field, ...]] = []
     parts = [
         next((f for f in fields if f.kind in ("number", "clock") and part.spells(f.name)), None)
@@ -72,7 +78,7 @@ def time_columns(table: Table) -> list[tuple[Field, ...]]:
             found.append((before, field))
         elif field.kind == "clock" and after.kind == "date":
             found.append((after, field))
-        elif field.kind != "clock" and after.kind == "clock":
+        elif field.kind != "clock" and (after.kind == "clock" or _is_dotted_clock(after, field)):
             found.append((field, after))
         elif field.kind == "date" and (after.kind == "stamp" or _counts_time(after)):
             found.append((field, after, *([parts[4]] if parts[4] and after is parts[3] else [])))
@@ -183,6 +189,8 @@ def _time_of_day(table: Table, field: Field) -> tuple[Floats, Floats | None]:
         return np.round((values - (top >= 24 and known.min() == 1)) * HOUR), None
     if top <= 2400 and (known % 100 < 60).all() and not field.unit:
         return values // 100 * HOUR + values % 100 * 60, None
+    if top <= 240000 and (known % 100 < 60).all() and (known // 100 % 100 < 60).all():
+        return values // 10000 * HOUR + values // 100 % 100 * 60 + values % 100, None
     raise InputError(
         f"{table.source}: '{field.name}' goes up to {top:g}, so it is no time of day. Write it "
         "as hh:mm, or name the column with the whole time in --time.",

@@ -117,7 +117,9 @@ def missing(table: Table, quantity: Quantity) -> InputError:
 
 def column(table: Table, field: Field, quantity: Quantity) -> Floats:
     """A column in SI units, with NaN where there is no number."""
-    read = table.numbers(field)
+    thousands = re.search(r"\bk ?(?:[€$£]|eur|usd|gbp)|1[., ]?000|'000", field.name.lower())
+    in_rpm = quantity is SPEED and (field.unit is None or field.unit.symbol == "rpm")
+    read = table.numbers(field, large=in_rpm or (quantity is PRICE and not thousands))
     values = read.values
     values[~np.isfinite(values) | table.footer] = np.nan
     units = {unit_named(text) for text, _ in read.units} | ({field.unit} - {None})
@@ -130,7 +132,6 @@ def column(table: Table, field: Field, quantity: Quantity) -> Floats:
     if quantity is EFFICIENCY:
         return _efficiency(table, field, values, unit)
     if unit is None and quantity is PRICE:
-        thousands = re.search(r"\bk ?(?:[€$£]|eur|usd|gbp)|1[., ]?000|'000", field.name.lower())
         return values * (1e3 if thousands else 1)
     if unit is None and quantity is SPEED and not re.search(r"[(\[]", field.name):
         return values

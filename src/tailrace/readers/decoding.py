@@ -14,6 +14,7 @@ _MARKS = (
 )
 _CHOICES = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "gb18030")
 _WESTERN = re.compile(r"[àáâãäçèéêìíîïñòóôõöùúûüß³²°ºªµ€£øØÁÉÍÓÚÄÖÜÇÃ·×–’\xa0]")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－：／（）", "0123456789.-:/()")
 _SAMPLE = 65536
 
 
@@ -49,6 +50,13 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with a stray byte or two."""
+    start = data[:_SAMPLE].decode(errors="replace")
+    sound = len(re.findall("[\x80-\xff\u2013-\u20ac]", start))
+    return data.startswith(codecs.BOM_UTF8) or sound >= max(start.count("\ufffd"), 1)
+
+
 def to_utf8(file: NamedBytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
     """The text, and a note where its code page had to be inferred."""
     data, notes = file.data, []
@@ -67,8 +75,7 @@ def to_utf8(file: NamedBytes, encoding: str | None) -> tuple[bytes, tuple[str, .
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 50 or data[:4] == b"%PDF":
         raise InputError(f"{file.name}: this is not a table. Export it as CSV, XLSX, XLS or ODS.")
     if not _is_utf8(data):
-        marked = data.startswith(codecs.BOM_UTF8)
-        page = "utf-8" if marked else _legacy(data)
+        page = "utf-8" if _mostly_utf8(data) else _legacy(data)
         data = data.decode(page, "replace").encode()
         if page not in ("cp1252", "utf-8"):
             notes.append(f"{file.name}: read as {page}. If names look wrong, give --encoding.")
@@ -76,6 +83,10 @@ def to_utf8(file: NamedBytes, encoding: str | None) -> tuple[bytes, tuple[str, .
         data = data.replace(codecs.BOM_UTF8, b"")
         for end in "\x85\u2028\u2029":
             data = data.replace(end.encode(), b"\n")
+        if b"\xef\xbc" in data:
+            data = data.decode().translate(_FULL_WIDTH).encode()
+    if b"\x1b" in data:
+        data = re.sub(rb"\x1b\[[\d;]*m", b"", data)  # a terminal's colours
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     for stray in (b"\0", b"\x1a", b"\x0c", b"\x1f"):

@@ -32,17 +32,21 @@ def _score(rows: Iterable[list[str]]) -> int:
 
 def _delimiter(lines: list[str]) -> str:
     filled = [line[:2000] for line in lines if line.strip()]
-    sample = [line for line in filled if re.search(r"\d", line)][-60:][::2] or filled[:5]
+    sample = [line for line in filled if re.search(r"\d", line)][-30:] or filled[:5]
     scores = {
         mark: _score(
             next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in sample
         )
         for mark in "\t;|,"
-        if 3 * sum(mark in line for line in sample) >= len(sample)
+        if any(mark in line for line in sample)
     }
     if "," in scores and not any(re.search(r",.*[^\W\d]|[^\W\d].*,", line) for line in filled):
         scores[","] -= 2 * len(sample) * any(line[0].isalpha() for line in filled[:5])
-    scores[" "] = _score(tokens(line) for line in sample)
+    spaced = _score(tokens(line) for line in sample)
+    if not any(
+        scores.get(mark, 0) >= len(sample) and mark in sample[len(sample) // 2] for mark in "\t;|"
+    ):
+        scores[" "] = spaced
     best = max(scores, key=scores.__getitem__)
     if best == "\t":  # tabs that line columns up, several at a time
         rows = [line.rstrip().split("\t") for line in sample[1:]]

@@ -171,7 +171,7 @@ def _bare_unit(header: str) -> list[tuple[str, Unit]]:
             if unit is None or re.search(r"[()\[\]]", words) and not words.startswith("bar"):
                 continue
             last = end == len(header)
-            if re.search(r"(/|\bper)\s*$", before) and len(before) > 2:
+            if re.search(r"(\S/|\bper)\s*$", before) and len(before) > 2:
                 continue
             if not last and (unit.kind not in ("flow", "pressure") or len(words) < 3):
                 continue

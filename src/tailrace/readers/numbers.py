@@ -70,9 +70,9 @@ def _convert(shape: Shape, match: re.Match[str], mark: str) -> Floats:
     return -values if negative else values
 
 
-def _numeric_shapes(cells: Cells) -> list[tuple[Shape, re.Match[str], str]]:
+def _numeric_shapes(shapes: Iterable[Shape]) -> list[tuple[Shape, re.Match[str], str]]:
     found = []
-    for shape in cells.shapes():
+    for shape in shapes:
         if match := _match(shape.example):
             mark = _own_mark(match)
             if len(mark) == 2 and not shape.digits[0].all():  # no group of thousands starts with 0
@@ -90,14 +90,14 @@ def table_mark(columns: Iterable[Cells], delimiter: str) -> str:
     votes: Counter[str] = Counter()
     fixed: Counter[str] = Counter()
     for cells in columns:
-        shapes = _numeric_shapes(cells)
+        shapes = _numeric_shapes(cells.shapes())
         for shape, _, mark in shapes:
             votes[mark] += shape.rows.size
         if unsure := [match["body"][-4] for _, match, mark in shapes if len(mark) == 2]:
             fixed[unsure[0]] += 1
     if votes["."] or votes[","]:
         return _majority(votes)
-    if delimiter == "," and not fixed[","]:
+    if delimiter == "," and (fixed["."] or not fixed[","]):
         return "."
     # Flows may run to thousands, but not flows and pressures alike.
     return next(iter(fixed)) if len(fixed) == 1 and fixed.total() > 1 else ""
@@ -107,6 +107,7 @@ def table_mark(columns: Iterable[Cells], delimiter: str) -> str:
 class Numbers:
     values: Floats  # NaN where a cell holds no number
     units: tuple[tuple[str, Rows], ...] = ()  # units written in the cells themselves
+    words: tuple[int, ...] = ()  # the first row of each kind of text that is no number
     grouped: str = ""  # a cell such as 1,234 that was read as thousands on other columns' showing
 
 
@@ -115,16 +116,23 @@ def read_numbers(
     decimal: str | None,
     elsewhere: Callable[[], str],
     place: Callable[[int], str],
+    large: bool = False,
 ) -> Numbers:
-    """Convert a column. A cell such as 1,234 follows `decimal`, its column, then its table."""
+    """Convert a column. A cell such as 1,234 follows `decimal`, its column, then its table.
+
+    In a column of `large` things, such as speeds, it can only mean thousands.
+    """
     values = np.full(len(cells), np.nan) if cells.number is None else cells.number.astype(float)
-    shapes = _numeric_shapes(cells)
+    every = list(cells.shapes())
+    shapes = _numeric_shapes(every)
     votes: Counter[str] = Counter()
     for shape, _, mark in shapes:
         votes[mark] += shape.rows.size
     units, grouped = [], ""
     for shape, match, mark in shapes:
-        if len(mark) == 2:
+        if len(mark) == 2 and large and not votes[match["body"][-4]]:
+            mark = mark.replace(match["body"][-4], "")
+        elif len(mark) == 2:
             mark = MARKS[decimal] if decimal else _majority(votes)
             if not mark and not votes["."] + votes[","]:
                 mark = elsewhere()
@@ -144,7 +152,8 @@ def read_numbers(
         values[shape.rows] = _convert(shape, match, mark or ".")
         if match["unit"] and unit_named(match["unit"]):
             units.append((match["unit"], shape.rows))
-    return Numbers(values, tuple(units), grouped)
+    words = (int(shape.rows[0]) for shape in every if np.isnan(values[shape.rows[0]]))
+    return Numbers(values, tuple(units), tuple(sorted(words)), grouped)
 
 
 def _straddles(shapes: list[tuple[Shape, re.Match[str], str]], as_thousands: Floats) -> bool:

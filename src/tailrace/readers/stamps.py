@@ -62,7 +62,9 @@ _FORMS += [
     re.compile(form, re.ASCII)
     for form in (
         _CLOCK,
-        r"(?P<h>\d\d?)\.(?P<min>\d\d)\.(?P<s>\d\d)(?P<dotted>)",
+        rf"{_WEEKDAY}(?P<name>[a-z]{{3}}) (?P<d>\d\d?) (?P<h>\d\d):(?P<min>\d\d):{_SECONDS}"
+        r"(?: (?P<zone>[a-z]{3,4}))? (?P<y>\d{4})",
+        r"(?P<h>\d\d?)\.(?P<min>\d\d)\.(?P<s>\d\d)",
         rf"(?P<h>\d\d?):(?P<min>\d\d)(?::{_SECONDS})?{_HALF},? {_DATES[1]}",
     )
 ]
@@ -72,6 +74,9 @@ ORDERS = ("dmy", "mdy", "ymd")
 def _match(text: str, clock_only: bool = False) -> re.Match[str] | None:
     if not 3 <= len(text) < 70:
         return None
+    start, _, end = text.partition(" - ")
+    if ":" in start and ":" in end and (match := _match(start, clock_only)) and _match(end):
+        return match  # a period, which stands at its start
     for form in _FORMS[len(_DATES) :] if clock_only else _FORMS:
         match = form.fullmatch(text)
         if match and match.groupdict().get("name") in (None, *_MONTH):

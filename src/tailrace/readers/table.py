@@ -70,9 +70,13 @@ class Table:
     def cells(self, column: Field) -> Cells:
         return self.grid.column(column.index).take(slice(self.first, None))
 
-    def numbers(self, column: Field) -> Numbers:
+    def numbers(self, column: Field, large: bool = False) -> Numbers:
         read = read_numbers(
-            self.cells(column), self.decimal, lambda: self._mark, lambda r: self.place(r, column)
+            self.cells(column),
+            self.decimal,
+            lambda: self._mark,
+            lambda r: self.place(r, column),
+            large,
         )
         if read.grouped:
             self.notes.append(
@@ -81,7 +85,25 @@ class Table:
                 "mark. If that is wrong, give --decimal."
             )
         read.values[self._overlong] = np.nan
+        self._check_one_header(column, read)
         return read
+
+    def _check_one_header(self, column: Field, read: Numbers) -> None:
+        """Refuse a second table below the first, in which the column is something else."""
+        others = {part for f in self.fields for part in f.parts} - {*column.parts}
+        cells = self.cells(column) if read.words else None
+        for row in read.words[:1000]:
+            text = cells.show(row) if cells else ""
+            name, unit = split_unit(text)
+            renamed = (
+                unit and unit != column.unit and names.role_of(name, unit) and text[0].isalpha()
+            )
+            if (renamed or text in others) and text not in column.parts:
+                if (~np.isnan(read.values[row:]) & ~self.footer[row:]).sum() > 3:
+                    raise InputError(
+                        f"{self.place(row, column)}: another table starts here, in which this "
+                        f"column is '{text}'. Put each table in a file or a sheet of its own."
+                    )
 
     @cached_property
     def _mark(self) -> str:

@@ -57,7 +57,7 @@ def read_tariff(source: Source) -> Tariff:
 
 
 def _price_fields(table: Table) -> list[Field]:
-    numbers = [field for field in table.fields if field.kind == "number"]
+    numbers = [field for field in table.fields if field.kind in ("number", "")]
     per_energy = [f for f in numbers if re.search(r"(?:/|per|_)\W*[km]wh", fold(f.name))]
     return per_energy or [field for field in numbers if _PRICE.within(field.name)]
 
@@ -70,7 +70,7 @@ def _prices(table: Table) -> tuple[Field, Floats]:
     if len(fields) != 1:
         found = ", ".join(repr(field.name) for field in fields or table.fields)
         raise InputError(
-            f"{table.source}: it is not clear which of {found} is the price. Keep one column of "
+            f"{table.source}: there is no single price among {found}. Give one column of "
             "prices, headed, for example, 'Price (EUR/kWh)'."
         )
     field = fields[0]
@@ -109,9 +109,10 @@ def _tariff(table: Table) -> Tariff:
     column = next(iter([*starts, *(group[0] for group in groups), *ranges]), None)
     known = ~np.isnan(prices)
     if column is None:
-        if known.sum() not in (1, 24, 48, 96):
+        labelled = any(re.search(r"\d", table.cells(f).show(0)) for f in others if f.kind == "text")
+        if known.sum() not in (1, 24, 48, 96) or labelled:
             raise InputError(
-                f"{table.source}: there are {known.sum():,} prices and no times. Give 24 prices "
+                f"{table.source}: there are {known.sum():,} prices and no times that can be read. Give 24 prices "
                 "from midnight, or add a column 'Start' with the hour or date that each begins."
             )
         return _daily(table, np.arange(known.sum()) * DAY / known.sum(), prices[known])

@@ -100,9 +100,12 @@ def meter_flow(volume: Floats, duration: Floats, gap: Flags) -> tuple[Floats, Fl
     """The flow from each meter reading to the next, and where the meter reset or leapt."""
     change = np.append(np.diff(volume), np.nan)
     flow = np.where(gap, np.nan, change / duration)
-    high = float(np.quantile(flow[flow > 0], 0.9, method="lower")) if (flow > 0).any() else 0.0
+    high = float(np.quantile(flow[flow > 0], 0.75, method="lower")) if (flow > 0).any() else 0.0
     fell = (change < 0) & ((flow < -3 * high) | (np.append(volume[1:], 0) < volume / 2))
     broken = (fell | (flow > 30 * high)) & ~gap
+    # One reading far too high is a leap and then a fall.
+    back = np.append(fell[1:] & (volume[1:] + change[1:] >= volume[:-1]), False)
+    broken |= back & ~gap
     # A meter that drops out reads the same wrong value until it leaps back.
     falls, leaps = np.flatnonzero(fell), np.flatnonzero(change > 0)
     following = np.searchsorted(leaps, falls)

@@ -13,7 +13,7 @@ from tailrace.readers.choice import Chooser
 from tailrace.readers.clock import Clock, read_clock, step_seconds
 from tailrace.readers.measures import Unit
 from tailrace.readers.values import Readings, read_values
-from tailrace.units import HOUR, Floats
+from tailrace.units import HOUR, Flags, Floats
 
 
 @dataclass(eq=False)
@@ -130,6 +130,7 @@ class Gatherer:
             local = clock.local[lines]
             if (untimed := np.isnan(local)).any():
                 lost = untimed & ~np.isnan(values).all(axis=0) & ~channel.table.footer[lines]
+                lost &= ~self._is_footer(channel, lines, untimed)
                 self._check_lost(channel, lines[lost], lines.size)
                 left_out["no readable time"] += int(lost.sum())
                 lines, values, local = lines[~untimed], values[:, ~untimed], local[~untimed]
@@ -142,6 +143,15 @@ class Gatherer:
         if (np.diff(time) < 0).any():
             track.keep(timeline.chronological(time))
         return track
+
+    def _is_footer(self, channel: Channel, lines: Rows, untimed: Flags) -> Flags:
+        """The few lines after the last time that have a label in its place."""
+        flags = np.logical_and.accumulate(untimed[::-1])[::-1]
+        if not channel.time or flags.sum() > min(20, flags.size / 2):
+            return np.zeros(flags.size, bool)
+        cells = channel.table.cells(channel.time[0]).take(lines[flags])
+        flags[flags] = [not text[:1].isdigit() for text in cells.strings()]
+        return flags
 
     def _check_lost(self, channel: Channel, lines: Rows, rows: int) -> None:
         if channel.time and lines.size > max(0.1 * rows, min(rows - 1, 5)):

@@ -22,7 +22,9 @@ from tailrace.units import Flags, Floats
 _NINES = [(10.0**n - 1) / 10**k for n in range(3, 12) for k in range(5) if n - k >= 3]
 _ENDS = [2.0**n - less for n in (15, 16, 31, 32) for less in (0, 1)]
 _SENTINELS = np.array([*_NINES, *_ENDS, *(e / d for e in _ENDS[:4] for d in (10, 100)), 8888.0])
-_NEGATIVE_SENTINELS = -np.array([*_SENTINELS, 99.0, 99.9, 99.99, 888.0, 7777.0, 6999.0, 7999.0])
+_NEGATIVE_SENTINELS = -np.array(
+    [*_SENTINELS, 99.0, 99.9, 99.99, 888.0, 999.25, 7777.0, 6999.0, 7999.0]
+)
 
 
 def _kinds(role: str) -> tuple[str, ...]:
@@ -118,7 +120,10 @@ def read_values(channel: Channel, role: str, options: LogOptions) -> Readings:
     for text, in_table in numbers.units:
         mask = np.zeros(table.rows, bool)
         mask[in_table] = True
-        own_units.append((text, np.flatnonzero(mask[rows])))
+        if (other := unit_named(text)) and other.kind in _kinds(role):
+            own_units.append((text, np.flatnonzero(mask[rows])))
+        else:
+            values[mask[rows]] = np.nan
     for text, within in own_units:
         other = unit_named(text)
         if other == unit or not text.strip("- ") or np.isnan(raw[within]).all():
