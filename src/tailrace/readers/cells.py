@@ -67,11 +67,14 @@ class Shape:
     def number(self, span: tuple[int, int]) -> Floats:
         """What the digits within that span of the example spell in every cell."""
         first, last = (sum(c in "0123456789" for c in self.example[:end]) for end in span)
-        total = np.zeros(self.rows.size)
+        size = last - first
+        total = np.zeros(
+            self.rows.size, np.uint16 if size < 5 else np.uint32 if size < 10 else float
+        )
         for digit in self.digits[first:last]:
             total *= 10
             total += digit
-        return total
+        return total.astype(float, copy=False)
 
 
 def simplify(text: str) -> str:
@@ -85,16 +88,25 @@ def simplify(text: str) -> str:
 def _groups(matrix: NDArray[np.uint8]) -> list[Rows]:
     """The positions of each distinct row of bytes, whose length is a multiple of eight."""
     words = matrix.view(np.uint64)
-    key = words[:, 0].copy()
-    for column in words.T[1:]:
-        key ^= key >> np.uint64(29)
-        key *= np.uint64(0x9E3779B97F4A7C15)
-        key += column
-    if (key == key[0]).all():
-        return [np.arange(key.size)]
+    groups, left = [], np.ones(len(words), bool)
+    while len(groups) < 8 and left.any():  # a few passes usually find them all
+        first = words[left.argmax()]
+        same = words[:, 0] == first[0]
+        for column, word in zip(words.T[1:], first[1:], strict=True):
+            same &= column == word
+        groups.append(np.flatnonzero(same))
+        left &= ~same
+    rest = np.flatnonzero(left)
+    if not rest.size:
+        return groups
+    key = np.zeros(rest.size, np.uint64)
+    for column in words.take(rest, axis=0).T:
+        key = (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + column
     distinct = np.unique(key)
     code = np.searchsorted(distinct, key).astype(np.min_scalar_type(distinct.size))
-    return np.split(np.argsort(code, kind="stable"), np.cumsum(np.bincount(code))[:-1])
+    return groups + np.split(
+        rest[np.argsort(code, kind="stable")], np.cumsum(np.bincount(code))[:-1]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,15 +143,20 @@ class Cells:
         if not len(self):
             return
         matrix = self._matrix()
-        table = np.arange(256, dtype=np.uint8)
-        table[48:58] = 48
-        masked = np.frombuffer(matrix.tobytes().translate(table.tobytes()), np.uint8)
-        masked = masked.reshape(matrix.shape)
+        masked = matrix - np.uint8(48)
+        masked *= masked < 10
+        np.subtract(matrix, masked, out=masked)  # every digit is now a zero
         for rows in _groups(masked):
             example = simplify(self.text[rows[0]].decode(errors="ignore"))
             if example:
                 own = matrix if rows.size == len(self) else matrix.take(rows, axis=0)
-                yield Shape(example, rows, own.T[masked[rows[0]] == 48] - np.uint8(48))
+                places = np.flatnonzero(masked[rows[0]] == 48)
+                digits = np.empty((places.size, rows.size), np.uint8)
+                for start in range(0, rows.size, 16384):  # in blocks that fit the cache
+                    block = slice(start, start + 16384)
+                    digits[:, block] = own[block].T[places]
+                digits -= 48
+                yield Shape(example, rows, digits)
 
     def labels(self) -> dict[str, Rows]:
         """The rows of each distinct text, in the order that they first appear."""
@@ -163,7 +180,7 @@ class Grid:
     sheet: str
     rows: int
     row: Callable[[int], list[str]]
-    column: Callable[[int], Cells]
+    column: Callable[[int, int], Cells]  # by its index, from a row down
     delimiter: str = ""  # empty for a sheet
     lengths: Rows | None = None  # the cells on each line of a text file
     notes: tuple[str, ...] = ()

@@ -29,19 +29,23 @@ def _when(site: Site, row: int) -> str:
     return str(site.time[row].astype("M8[m]")).replace("T", " ")
 
 
+def _sample(values: Floats) -> Floats:
+    """Enough of a long series to tell what is usual."""
+    return values[:: values.size // 50_000 * 2 + 1]
+
+
 def _longest(site: Site, flags: Flags) -> tuple[int, int, float]:
     """The first row, the rows and the seconds of the longest run of flagged rows."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     if not edges.size:
         return 0, 0, 0.0
-    elapsed = np.append(0.0, np.cumsum(site.duration))
-    seconds = elapsed[edges[1::2]] - elapsed[edges[::2]]
+    seconds = np.add.reduceat(site.duration, edges[edges < site.rows])[::2]
     best = int(np.argmax(seconds))
     return int(edges[2 * best]), int(edges[2 * best + 1] - edges[2 * best]), float(seconds[best])
 
 
 def _stuck(site: Site, label: str, values: Floats, may_be_constant: bool) -> Iterator[str]:
-    same = np.append(np.abs(np.diff(values)) <= 1e-9 * np.abs(values[1:]), False) & (values != 0)
+    same = np.append(np.abs(np.diff(values)) <= 1e-12, False) & (values != 0)
     first, rows, seconds = _longest(site, same)
     if rows < 11 or seconds < 11 * HOUR:
         return
@@ -56,7 +60,7 @@ def _stuck(site: Site, label: str, values: Floats, may_be_constant: bool) -> Ite
 
 
 def _spikes(site: Site, label: str, values: Floats, scale: float, unit: str) -> Iterator[str]:
-    above = values[values > 0]
+    above = _sample(values)[_sample(values) > 0]
     if above.size < 10:
         return
     spiky = values > 3 * np.quantile(above, 0.9, method="lower")
@@ -104,13 +108,15 @@ def _zeros(site: Site) -> Iterator[str]:
 
 
 def _units(site: Site) -> Iterator[str]:
-    head, flow = (float(np.median(values[site.active])) for values in (site.head, site.flow))
+    head, flow = (
+        float(np.median(_sample(values[site.active]))) for values in (site.head, site.flow)
+    )
     if head > 250:
         yield f"The head is usually {head:,.0f} m, which is very high. Check its unit (kPa? ft?)."
     elif head < 3:
         yield f"The head is usually {head:.2g} m, which is very low. Check its unit (bar? MPa?)."
     elif site.downstream is not None:
-        behind = float(np.median(site.downstream))
+        behind = float(np.median(_sample(site.downstream)))
         if behind > 0.5 and head + behind < 10:
             yield f"The upstream pressure is only {head + behind:.2g} m. Check its unit (bar?)."
         elif 1 < behind < 7 and head > 8 * behind:
@@ -136,7 +142,7 @@ def site_warnings(site: Site) -> tuple[str, ...]:
             f"The record holds {span(recorded)}, too short to show the seasons. The yearly "
             "figures assume that the whole year is like it."
         )
-    idle = site.mean(np.asarray(~site.active, float))
+    idle = float(site.duration[~site.active].sum()) / recorded
     if idle >= 0.02:
         causes = (
             ("no flow", site.flow == 0),

@@ -6,17 +6,19 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tailrace.errors import InputError
 from tailrace.files import NamedBytes
 from tailrace.readers.aligned import split_aligned, tokens
-from tailrace.readers.cells import HEAD_ROWS, Cells, Grid, check_rows, clean, widest_cell
+from tailrace.readers.cells import HEAD_ROWS, Cells, Grid, Rows, check_rows, clean, widest_cell
 from tailrace.readers.decoding import to_utf8
 from tailrace.readers.numbers import is_number
 from tailrace.readers.stamps import kind_of_time
 
 _SEPARATOR = "\x1f"  # between the cells of text whose quotes or alignment have been resolved
 _MAX_COLUMNS = 16_384
+_CHUNK = 1 << 18  # bytes that are scanned at a time, to stay in the cache
 
 
 def _score(rows: Iterable[list[str]]) -> int:
@@ -94,11 +96,12 @@ def _head(data: bytes) -> list[str]:
 
 
 def read_text(file: NamedBytes, encoding: str | None) -> Grid:
-    check_rows(file.name, file.data.count(b"\n"))
     data, notes = to_utf8(file, encoding)
     if not data.endswith(b"\n"):
         data += b"\n"
-    check_rows(file.name, data.count(b"\n"))
+    check_rows(file.name, _count_lines(data))
+    if len(data) >= 2**31:
+        raise InputError(f"{file.name}: the text unpacks to over 2 GB. Use a smaller file.")
     if re.match(rb"\s*(<[?!]|<html|<table|[\[{]\s*[\"{\[])", data[:200].lower()):
         raise InputError(
             f"{file.name}: this is a web page, XML or JSON, not a table. Export it as CSV, or "
@@ -120,35 +123,62 @@ def read_text(file: NamedBytes, encoding: str | None) -> Grid:
     return _grid(file.name, data, mark, delimiter, notes)
 
 
+def _count_lines(data: bytes) -> int:
+    buffer = np.frombuffer(data, np.uint8)
+    return sum(
+        int(np.count_nonzero(buffer[i : i + _CHUNK] == 10)) for i in range(0, len(data), _CHUNK)
+    )
+
+
+def _edges(buffer: NDArray[np.uint8], mark: str) -> tuple[NDArray[np.int32], Rows]:
+    """The byte before each cell, and which of those end a line."""
+    edges, ends, count = [np.array([-1], np.int32)], [], 1
+    for start in range(0, buffer.size, _CHUNK):
+        part = buffer[start : start + _CHUNK]
+        found = np.flatnonzero((part == ord(mark)) | (part == 10))
+        ends.append(np.flatnonzero(part.take(found) == 10) + count)
+        edges.append(found.astype(np.int32) + np.int32(start))
+        count += found.size
+    return np.concatenate(edges), np.concatenate(ends)
+
+
+def _cut(data: bytes, starts: NDArray[np.int32], sizes: NDArray[np.int32]) -> Cells:
+    """The cells at these places, which are in order. One that is too long ends in a tilde."""
+    shortest, longest = int(sizes.min()), int(sizes.max())
+    width = -(-max(min(longest, widest_cell(sizes.size)), 1) // 8) * 8
+    data = data.ljust(width)
+    last = len(data) - width
+    windows = np.ndarray(last + 1, "u8" if width == 8 else f"V{width}", data, strides=1)
+    text = windows[np.minimum(starts, last)].view(f"S{width}")
+    for row in range(int(np.searchsorted(starts, last)), starts.size):
+        text[row] = data[starts[row] : starts[row] + width]
+    masks = (np.tri(width + 1, width, -1, dtype=np.uint8) * 255).view(np.uint64)
+    words = text.view(np.uint64).reshape(sizes.size, -1)
+    for word in range(shortest // 8, width // 8):
+        words[:, word] &= masks[:, word].take(sizes, mode="clip")
+    if longest > width:
+        text.view(np.uint8).reshape(-1, width)[sizes > width, -1] = ord("~")
+    return Cells(text)
+
+
 def _grid(name: str, data: bytes, mark: str, delimiter: str, notes: tuple[str, ...]) -> Grid:
-    buffer = np.frombuffer(data + bytes(widest_cell(1) + 8), np.uint8)
-    chunk = 1 << 22
-    found = [np.array([-1], np.int32)]
-    for start in range(0, len(data), chunk):
-        part = buffer[start : start + chunk]
-        found.append((np.flatnonzero((part == ord(mark)) | (part == 10)) + start).astype(np.int32))
-    edges = np.concatenate(found)  # the byte before each cell, and the last line end
-    line_ends = np.flatnonzero(buffer[edges[1:]] == 10) + 1
+    edges, line_ends = _edges(np.frombuffer(data, np.uint8), mark)
     firsts = np.append(0, line_ends[:-1])
     lengths = line_ends - firsts
     if lengths[:HEAD_ROWS].max() > _MAX_COLUMNS:
         raise InputError(f"{name}: there are over {_MAX_COLUMNS:,} columns. Export fewer.")
 
     def row(index: int) -> list[str]:
-        line = buffer[edges[firsts[index]] + 1 : edges[line_ends[index]]].tobytes()
+        line = data[edges[firsts[index]] + 1 : edges[line_ends[index]]]
         return [clean(cell[:1000]) for cell in line.decode().split(mark)]
 
-    def column(index: int) -> Cells:
-        cell = np.minimum(firsts + index, line_ends - 1)
-        starts = edges[cell] + 1
-        sizes = np.where(index < lengths, edges[cell + 1] - starts, 0)
-        # A title or a comment is cut short, rather than widening every cell below it.
-        usual = sizes[HEAD_ROWS:-HEAD_ROWS] if sizes.size > 50 * HEAD_ROWS else sizes
-        width = -(-min(int(usual.max()) + 3, widest_cell(sizes.size)) // 8) * 8
-        matrix = np.lib.stride_tricks.sliding_window_view(buffer, width)[starts]
-        masks = np.tri(width + 1, width, -1, dtype=np.uint8)
-        matrix *= masks.take(np.minimum(sizes, width), axis=0)
-        matrix[sizes > width, -1] = ord("~")
-        return Cells(matrix.view(f"S{width}").ravel())
+    def column(index: int, top: int) -> Cells:
+        count = int(lengths[top])
+        if index < count and (lengths[top:] == count).all():
+            starts = edges[firsts[top] + index : -1 : count] + 1
+            return _cut(data, starts, edges[firsts[top] + index + 1 :: count] - starts)
+        cell = np.minimum(firsts[top:] + index, line_ends[top:] - 1)
+        starts = edges.take(cell) + 1
+        return _cut(data, starts, (edges.take(cell + 1) - starts) * (index < lengths[top:]))
 
     return Grid(name, "", firsts.size, row, column, delimiter, lengths, notes)

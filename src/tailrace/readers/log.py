@@ -103,14 +103,14 @@ def _site(tables: list[Table], options: LogOptions, files: str, name: str) -> Si
             used &= ~flags
             if not used.any():
                 raise _nothing_left(files, role, logged[role][0], tracks)
-    values = {role: series[used] for role, series in values.items()}
+    rows = slice(None) if used.all() else np.flatnonzero(used)
+    values = {role: series[rows] for role, series in values.items()}
     head, downstream = _head(values)
 
     clock = gatherer.clock
-    local = base.local[used]
     reading = _reading(gatherer, picks, base, duration, used, +left_out)
-    time = None if clock.counted else np.round(local * 1e3).astype("M8[ms]").astype("M8[s]")
-    site = Site(values["flow"], head, duration[used], downstream, time, clock.dated, name=files)
+    time = None if clock.counted else base.local[rows].astype(np.int64).view("M8[s]")
+    site = Site(values["flow"], head, duration[rows], downstream, time, clock.dated, name=files)
     notes = [note for table in tables for note in table.notes]
     notes += _omissions(reading, files, tracks)
     notes += _unused(tables, gatherer, picks, channels)
@@ -124,7 +124,7 @@ def _join(
     """Each role's values on the flow's rows, and the rows that each leaves out, with the reason."""
     base = tracks[0]
     values = dict(zip(base.roles, base.values, strict=True))
-    reasons = []
+    reasons: list[tuple[str, str, Flags]] = []
     flow = gatherer.picks["flow"]
     kinds = {gatherer.unit(channel).kind for channel in flow}
     if len(kinds) > 1:

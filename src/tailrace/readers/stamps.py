@@ -109,27 +109,36 @@ class Stamps:
 
 def civil_days(year: Floats, month: Floats, day: Floats) -> Floats:
     """Days since 1970, or NaN where there is no such date."""
+    changes = (year[1:] != year[:-1]) | (month[1:] != month[:-1]) | (day[1:] != day[:-1])
+    runs = np.flatnonzero(np.append(True, changes))  # each date is worked out once
+    repeats = np.diff(runs, append=year.size)
+    year, month, day = year[runs], month[runs], day[runs]
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     good = (year >= 1899) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     index = np.where(good, (year - 1899) * 12 + month - 1, 0).astype(np.intp)
     firsts = np.arange("1899-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(float)
     days = firsts[index] + day - 1
-    return np.where(good & (days < firsts[index + 1]), days, np.nan)
+    return np.repeat(np.where(good & (days < firsts[index + 1]), days, np.nan), repeats)
 
 
 def _seconds(shape: Shape, match: re.Match[str], dated: bool) -> Floats:
+    """Seconds since midnight; infinite where there is no such time."""
     parts = match.groupdict()
-
-    def number(name: str) -> Floats | float:
-        return shape.number(match.span(name)) if parts.get(name) else 0.0
-
-    hour, minute, second = shape.number(match.span("h")), number("min"), number("s")
-    good = (minute < 60) & (second <= 60) & ((hour <= 24) | (not dated))
+    total = shape.number(match.span("h"))
+    bad = total > (24 if dated else np.inf)
     if parts.get("half"):
-        hour = np.where(hour > 12, hour, hour % 12 + 12 * (parts["half"] == "p"))
-    fraction = number("part") / 10 ** len(parts.get("part") or "")
-    total = number("days") * DAY + hour * HOUR + minute * 60 + second + fraction
-    return np.where(good, total, np.nan)
+        total = np.where(total > 12, total, total % 12 + 12 * (parts["half"] == "p"))
+    for name, most in (("min", 59), ("s", 60)):
+        total *= 60
+        if parts.get(name):
+            count = shape.number(match.span(name))
+            bad |= count > most
+            total += count
+    for name, scale in (("days", DAY), ("part", 0.1 ** len(parts.get("part") or ""))):
+        if parts.get(name):
+            total += shape.number(match.span(name)) * scale
+    total[bad] = np.inf
+    return total
 
 
 def _offset(shape: Shape, match: re.Match[str]) -> Floats | float | None:
@@ -167,16 +176,14 @@ def read_stamps(
             named = parts.get("name")
             month = np.full(rows.size, _MONTH[named]) if named else shape.number(match.span("m"))
             days[rows] = civil_days(year, month, day)
-        if dated and parts["h"]:  # a date with an impossible time is no time at all
-            seconds[rows[np.isnan(seconds[rows])]] = np.inf
         if (ahead := _offset(shape, match)) is not None:
             offset = np.full(len(cells), np.nan) if offset is None else offset
             offset[rows] = ahead
     notes: tuple[str, ...] = ()
     if unsettled:
         notes = _settle(unsettled, days, seconds, order or _stated_order(header), cells, place)
-    days[np.isinf(seconds)] = np.nan
-    seconds[np.isinf(seconds)] = np.nan
+    impossible = np.isinf(seconds)
+    days[impossible] = seconds[impossible] = np.nan
     if offset is not None and np.isnan(offset[~np.isnan(seconds)]).any():
         offset = None
     return Stamps(days, seconds, offset, notes)

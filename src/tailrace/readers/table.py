@@ -68,7 +68,7 @@ class Table:
         return f"{where}, column '{column.name}'" if column else where
 
     def cells(self, column: Field) -> Cells:
-        return self.grid.column(column.index).take(slice(self.first, None))
+        return self.grid.column(column.index, self.first)
 
     def numbers(self, column: Field, large: bool = False) -> Numbers:
         read = read_numbers(
@@ -220,13 +220,13 @@ def frame_table(frame: "pd.DataFrame", name: str, decimal: str | None) -> Table:
     if isinstance(frame.index, pd.PeriodIndex):
         frame = frame.set_axis(frame.index.to_timestamp())
     series = [frame.iloc[:, i] for i in range(frame.shape[1])]
-    labels = list(frame.columns)
+    labels: list[object] = list(frame.columns)
     if frame.index.dtype.kind not in "iuf" or any(frame.index.names):
         for level in reversed(range(frame.index.nlevels)):
             series.insert(0, pd.Series(frame.index.get_level_values(level)))
             labels.insert(0, frame.index.names[level] or "time")
 
-    def column(index: int) -> Cells:
+    def column(index: int, _top: int) -> Cells:
         values = series[index]
         if values.dtype.kind in "iuf":
             return Cells(np.zeros(len(values), "S1"), values.to_numpy(float, na_value=np.nan))

@@ -11,6 +11,8 @@ from tailrace.units import DAY, HOUR, Flags, Floats
 def usual_step(time: Floats) -> float | None:
     """The median time from one row to the next, in sorted rows."""
     steps = np.diff(time)
+    if steps.size and steps.min() == steps.max() > 0:
+        return float(steps[0])
     steps = steps[steps > 0]
     return float(np.quantile(steps, 0.5, method="lower")) if steps.size else None
 
@@ -42,7 +44,7 @@ def copies(time: Floats, values: Floats) -> Flags:
 
 def repeated_hours(time: Floats, copied: Flags) -> Floats:
     """The starts of the hours that the clock ran through twice as summer time ended."""
-    kept = time[~copied]
+    kept = time[~copied] if copied.any() else time
     twice = kept[1:][np.diff(kept) == 0]
     hours = np.unique(twice // HOUR)
     months = (hours * HOUR).astype("M8[s]").astype("M8[M]").astype(int) % 12 + 1
@@ -72,6 +74,8 @@ def durations(time: Floats, fallback: float) -> tuple[Floats, Flags]:
     if step is None:
         return np.full(time.size, fallback), np.ones(time.size, bool)
     waits = np.diff(time)
+    if np.ptp(waits) == 0:
+        return np.full(time.size, step), np.arange(time.size) == waits.size
     alike = np.abs(np.diff(waits)) <= 0.2 * waits[1:]
     steady = np.zeros(waits.size, bool)  # one of three like waits in a row: a change of step
     for shift in range(3 if waits.size > 2 else 0):

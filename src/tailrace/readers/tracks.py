@@ -34,7 +34,7 @@ class Track:
         self.values, self.piece, self.line = self.values[:, rows], self.piece[rows], self.line[rows]
 
     def place(self, row: int) -> str:
-        return self.channels[self.piece[row]].table.place(int(self.line[row]))
+        return self.channels[int(self.piece[row])].table.place(int(self.line[row]))
 
 
 class Gatherer:
@@ -127,7 +127,7 @@ class Gatherer:
             values = np.array([self.readings[piece].values for piece in pieces])
             if (own := self._rows(channel)) is not None:
                 lines, values = lines[own], values[:, own]
-            local = clock.local[lines]
+            local = clock.local if lines.size == clock.local.size else clock.local[lines]
             if (untimed := np.isnan(local)).any():
                 lost = untimed & ~np.isnan(values).all(axis=0) & ~channel.table.footer[lines]
                 lost &= ~self._is_footer(channel, lines, untimed)
@@ -137,7 +137,7 @@ class Gatherer:
             time = local - clock.offset[lines] if self.utc and clock.offset is not None else local
             parts.append((time, local, values, np.full(lines.size, index), lines))
         time, local, values, piece, line = (
-            np.concatenate(p, axis=-1) for p in zip(*parts, strict=True)
+            np.concatenate(p, axis=-1) if len(p) > 1 else p[0] for p in zip(*parts, strict=True)
         )
         track = Track(roles, self.picks[roles[0]], time, local, values, piece, line, left_out)
         if (np.diff(time) < 0).any():

@@ -84,7 +84,7 @@ def _grid(file: str, sheet: Any) -> Grid:
         clean(sheet.name),
         len(rows),
         lambda index: [clean(_text(value)[:1000]) for value in rows[index]],
-        lambda index: to_cells([row[index] for row in rows]),
+        lambda index, top: to_cells([row[index] for row in rows[top:]]),
     )
 
 
