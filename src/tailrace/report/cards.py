@@ -50,3 +50,12 @@ def cards(result: Any) -> list[Card]:
     if name == "Selection":
         design = result.recommended
     return _of_design(design, result.assumptions) if design and design.energy_kwh_year > 0 else []
+
+
+def is_against(result: Any) -> bool:
+    """Whether the verdict is that the scheme does not pay, or that there is none."""
+    if kind(result) == "Selection":
+        scheme = result.recommended
+    else:
+        scheme = design_of(result) or getattr(result, "paying", result)
+    return scheme is None or getattr(scheme, "npv", 1) <= 0

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tailrace import __version__
 from tailrace.report import words
-from tailrace.report.cards import cards
+from tailrace.report.cards import cards, is_against
 from tailrace.report.figures import Figure, Style, figures, untitled
 from tailrace.report.figures.style import DEFAULT
 from tailrace.report.tables import Table, tables
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 # The report's order: tables by name, and figures by name after a +. A * takes any ending.
 # A result has only some of these, and an empty section is left out.
 _SECTIONS = {
-    "The sites": "sites totals +market +network* shut failed",
+    "The sites": "sites totals +network* shut failed",
+    "The market": "+market",
     "The turbines": "turbines +pressures_after +pressures_before network +flow_shift flows",
     "More turbines, or less pressure": "+by_count by_count +by_pressure by_pressure",
     "The machine": "conversions +curves models machine designs design export",
@@ -103,6 +104,8 @@ def html_report(result: Any, export: Export | None = None, style: Style = DEFAUL
         date=datetime.date.today().isoformat(),
         lines=[line for one in both for line in words.headline(one)],
         cards=cards(result),
+        against=is_against(result),
+        prices=words.prices(result),
         notice=words.NOTICE,
         warnings=list(dict.fromkeys(warning for one in both for warning in one.warnings)),
         sections={title: parts for title, parts in sections.items() if parts},

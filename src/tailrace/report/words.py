@@ -116,16 +116,18 @@ def _figures(design: Design, a: Assumptions) -> Lines:
     yield _money(design, a)
     if a.objective == "effectiveness" and design.effectiveness is not None:
         yield f"Effectiveness: {fixed(design.effectiveness, 3)}."
-    yield _supplier(*(unit.pump_duty for unit in design.units))
+    if design.npv > 0 or a.objective not in ("npv", "payback"):
+        yield _supplier(*(unit.pump_duty for unit in design.units))
 
 
 def _ideal(best: Design, a: Assumptions) -> str:
     bound = ", taken as 100 % efficient," if best.efficiency >= 1 else ""
+    gives = f"would give {energy(best.energy_kwh_year)} and an NPV of {money(best.npv, a.currency)}"
+    if best.machines > 1:
+        return f"For comparison, {best.machines} ideal machines made to measure{bound} {gives}."
     return (
-        f"For comparison, an ideal machine made to measure{bound} would give "
-        f"{energy(best.energy_kwh_year)} and an NPV of {money(best.npv, a.currency)}: "
-        f"{machine(best)} as a turbine, {best.layout} layout; as a pump, "
-        f"{_pump_duty(*(unit.pump_duty for unit in best.units))}."
+        f"For comparison, an ideal machine made to measure{bound} {gives}: {machine(best)} as a "
+        f"turbine in the {best.layout} layout, or {_pump_duty(best.units[0].pump_duty)} as a pump."
     )
 
 
@@ -142,7 +144,10 @@ def _verdict(result: Selection, choice: Design) -> Lines:
     elif not choice.pump and a.objective != "npv":
         yield f"The machine that comes {by} does not pay: {plant}."
     else:
-        yield f"{'No pump' if result.best.npv > 0 else 'Nothing'} pays at this site."
+        if any(design.npv > 0 and design.efficiency < 1 for design in result.designs):
+            yield "No pump on offer pays at this site, though a machine made to measure might."
+        else:
+            yield "Nothing pays at this site: no machine on offer earns back its cost."
         yield f"{'The least loss' if a.objective == 'npv' else f'The {by}'} is {plant}."
 
 
@@ -180,19 +185,20 @@ def _available(site: Site) -> str:
 
 
 def _one_design(label: str, design: Design, a: Assumptions) -> Lines:
-    plant = f"{label}{machine(design)}, in {_layout(design)}"
+    plant = f"{machine(design)}, in {_layout(design)}"
     if not design.feasible:
+        yield f"{label} is infeasible: {plant}."
         share = percent(design.time_in_region["unregulated"])
-        yield f"{plant}, is infeasible: it cannot hold the pressure for {share} of the time."
+        yield f"It cannot hold the downstream pressure for {share} of the time."
     elif design.energy_kwh_year <= 0:
-        yield f"{plant}, never generates at this site."
+        yield f"{label} never generates at this site: {plant}."
     else:
-        yield f"{plant}, {'pays' if design.npv > 0 else 'does not pay'}."
+        yield f"{label} {'pays' if design.npv > 0 else 'does not pay'}: {plant}."
         yield from _figures(design, a)
 
 
 def _evaluation(result: Evaluation) -> Lines:
-    label = "" if result.design.pump else "A turbine BEP of "
+    label = "This plant" if result.design.pump else "This turbine BEP"
     return _one_design(label, result.design, result.assumptions)
 
 
@@ -202,7 +208,7 @@ def _map(result: ObjectiveMap) -> Lines:
         yield f"No machine on this {size} map generates at the site. Try other ranges."
         yield _available(result.site)
     else:
-        label = f"The best of {size} BEPs by {OBJECTIVES[a.objective]}, "
+        label = f"The best of {size} turbine BEPs by {OBJECTIVES[a.objective]}"
         yield from _one_design(label, result.best, a)
 
 
@@ -240,7 +246,7 @@ def _sizing(result: Sizing) -> Lines:
         yield _yield(ran)
         yield _money(ran, result.assumptions)
     elif ran:
-        yield from _one_design("Over the record, ", ran, result.assumptions)
+        yield from _one_design("The sized machine", ran, result.assumptions)
     if result.searched and result.shortfall is not None:
         side = "short of" if result.shortfall >= 0 else "above"
         yield (
@@ -262,9 +268,10 @@ def _curves(result: CurveCheck) -> Lines:
         f"{percent(result.predicted_efficiency)}."
     )
     if closest.energy_error is not None:
+        measured = result.models[0].energy_kwh_year
         yield (
-            f"At the site the measured machine gives {energy(result.models[0].energy_kwh_year or 0)}"
-            f", and that model is out by {100 * closest.energy_error:+.1f} %."
+            f"At the site the measured machine gives {energy(measured or 0)}, and that model is "
+            f"out by {100 * closest.energy_error:+.1f} %."
         )
 
 
@@ -275,8 +282,8 @@ def _screening(result: Screening) -> Lines:
     elif paying.sites:
         yield (
             f"{paying.sites:,} of {counted(every.sites, 'site')} "
-            f"{'pays' if paying.sites == 1 else 'pay'}: {energy(paying.energy_kwh_year)} and an NPV "
-            f"of {money(paying.npv, a.currency)}, for {money(paying.investment, a.currency)}."
+            f"{'pays' if paying.sites == 1 else 'pay'}: {energy(paying.energy_kwh_year)} and an "
+            f"NPV of {money(paying.npv, a.currency)}, for {money(paying.investment, a.currency)}."
         )
     else:
         yield f"Nothing pays, out of {counted(every.sites, 'site')}."
@@ -366,6 +373,25 @@ def title(result: Any) -> str:
 def headline(result: Any) -> list[str]:
     """The answer in a few lines. The first is the verdict, and can stand alone."""
     return [line for line in _KINDS[kind(result)][1](result) if line]
+
+
+def prices(result: Any) -> str:
+    """What the money rests on; empty for a result that has none."""
+    if kind(result) not in ("Screening", "Placement") and not getattr(result, "study", None):
+        return ""
+    a, site = result.assumptions, getattr(result, "site", None)
+    unit, price = f"{a.currency}/kWh", f"{a.price:g} {a.currency}/kWh"
+    if site is not None and site.price is not None:
+        price = f"{site.price.min():.4g} to {site.price.max():.4g} {unit} by the tariff"
+    elif a.hourly_prices:
+        price = f"{min(a.hourly_prices):g} to {max(a.hourly_prices):g} {unit} by the hour of day"
+    said = [f"Energy is sold at {price}"]
+    if a.own_use_kw:
+        said.append(f"the first {a.own_use_kw:g} kW are used on site at {a.own_use_price:g} {unit}")
+    if a.price_growth:
+        said.append(f"prices change by {100 * a.price_growth:+g} % a year")
+    said.append(f"money is discounted at {100 * a.discount_rate:g} % a year")
+    return f"{'; '.join(said)}. Payback is not discounted."
 
 
 def reading(site: Site) -> list[str]:

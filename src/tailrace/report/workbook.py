@@ -97,8 +97,8 @@ class _Book:
             lines.append([(v, look | shade) for v, look in zip(row, looks, strict=True)])
         if table.sideways:
             lines = [list(line) for line in zip(*lines, strict=True)]
-        for k, texts in enumerate(zip(*table.text()[0 if table.sideways else 1 :], strict=True)):
-            sheet.set_column(k, k, min(max(13, *(len(text) + 2 for text in texts)), 80))
+        for k, width in enumerate(table.widths()):
+            sheet.set_column(k, k, min(max(width + 2, 13), 80))
         sheet.freeze_panes(3, 1)
         for number, line in enumerate(lines, 2):
             for k, (value, look) in enumerate(line):
@@ -153,6 +153,7 @@ def workbook(result: Any, export: Export | None = None) -> bytes:
         "The answer": [line for one in both for line in words.headline(one)],
         "Warnings": warnings + cut,
         "What was read": words.reading(site) if site else [],
+        "Prices": [text for text in [words.prices(result)] if text],
         "Before you buy": [words.NOTICE],
     }
     file = io.BytesIO()

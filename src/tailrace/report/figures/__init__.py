@@ -60,6 +60,10 @@ def _effectiveness(study: Study, shown: Design, designs: tuple[Design, ...]) -> 
 
 def _selection(result: Selection) -> Builders:
     a, made = result.assumptions, _of_site(result)
+    if not result.study.prototype and (result.too_large or not result.recommended):
+        made["market"] = partial(networks.site_over_market, result.study)
+    if result.shown.energy_kwh_year <= 0:
+        return made
     made["map"] = lambda style: maps.objective_map(
         result.study, result.grid, result.best, result.pumps, style
     )

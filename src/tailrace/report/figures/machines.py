@@ -76,9 +76,12 @@ def _head_curve(runners: list[Runner], in_series: bool, speed: float) -> tuple[F
         head = sum(r.head * curves.head(flow / r.flow) for r, curves, *_ in members)
     else:
         least = max(r.head * curves.head(low) for r, curves, low, _ in members)
-        most = min(r.head * curves.head(high) for r, curves, _, high in members)
-        head = least + max(most - least, 0) * np.linspace(0, 1, 40) ** 2
-        flow = sum(r.flow * curves.flow_at_head(head / r.head) for r, curves, *_ in members)
+        most = max(r.head * curves.head(high) for r, curves, _, high in members)
+        head = least + (most - least) * np.linspace(0, 1, 40) ** 2
+        flow = sum(
+            r.flow * np.minimum(curves.flow_at_head(head / r.head), high)
+            for r, curves, _, high in members
+        )
     return np.asarray(flow) * speed / LPS, np.asarray(head) * speed**2
 
 

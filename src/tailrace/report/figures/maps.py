@@ -119,25 +119,25 @@ def objective_map(
     """The objective over BEP flow and head. A pump's mark has its name as `customdata`."""
     surface, note = _surface(study, grid, style)
     data = [surface]
-    if study.prototype or study.assumptions.search_space == "market":
-        data += outlines(study.markets, INK, halo=True)
-    else:
-        data += outlines(study.stock.markets(), INK, halo=True)
+    data += outlines(study.markets if study.prototype else study.stock.markets(), INK, halo=True)
     if study.catalogue or not study.prototype:
         names = [pump.name for pump in study.stock.pumps]
         data.append(
             _pumps("Pumps", names, study.stock.table[:, :2] / (LPS, 1), "white", "circle", 6)
         )
     data.append(_units("Shortlist", [d for d in pumps if d.shortlisted], ORANGE, "square", 9))
-    data.append(_units("First pump", pumps[:1], RED, "diamond", 13))
+    data.append(_units("First choice", pumps[:1], RED, "diamond", 13))
     if best.energy_kwh_year > 0:
-        data.append(marks("Best BEP", [best.bep_flow_lps], [best.bep_head_m], "white", "star", 16))
+        beps = np.array([(unit.bep_flow_lps, unit.bep_head_m) for unit in best.units])
+        data.append(marks("Best BEP", *beps.T, "white", "star", 16))
     layouts = list(dict.fromkeys(kind.layout for kind in grid.kinds))
     count = grid.kinds[0].count
     caption = (
         f"Each point is {'a machine' if count == 1 else f'{count} equal machines'} with that "
         f"turbine BEP, in the {layouts[0] if len(layouts) == 1 else 'best'} layout.{note}"
     )
+    if any(design.shortlisted and design.layout not in layouts for design in pumps):
+        caption += " Some pumps are shortlisted in another layout."
     return figure(
         *("The map of machines", caption, [trace for trace in data if trace["x"]], style, 540),
         xaxis=axis("BEP flow (L/s)", range=_edges(grid.flows / LPS), showgrid=False),

@@ -50,7 +50,7 @@ def _bars(name: str, values: Sequence[float]) -> Trace:
 
 def _lying_bars(name: str, values: Sequence[float]) -> Trace:
     bars = _bars(name, values)
-    labels = {"text": list(map(amount, values)), "textposition": "auto", "hoverinfo": "text"}
+    labels = {"text": list(map(amount, values)), "cliponaxis": False, "hoverinfo": "text"}
     return bars | {"x": bars["y"], "y": bars["x"], "orientation": "h", "width": 0.62} | labels
 
 
@@ -69,14 +69,18 @@ def _rows(
         axes[f"xaxis{suffix(k)}"] = axis(label, domain=places[k], nticks=5)
         data += [on_panel(trace, k, 0) | ({"showlegend": False} if k else {}) for trace in traces]
     rows = names_axis(names, range=[len(names) - 0.5, -0.5])
-    return figure(title, caption, data, style, 160 + 30 * len(names), yaxis=rows, **axes)
+    height = 160 + len(names) * max(12 + 18 * (1 + name.count(" + ")) for name in names)
+    drawn = figure(title, caption, data, style, height, yaxis=rows, **axes)
+    drawn["layout"]["margin"]["r"] = 50  # for the label of a short bar
+    return drawn
 
 
 def layouts(designs: Sequence[Design], a: Assumptions, style: Style = DEFAULT) -> Figure:
     names = [LAYOUTS[d.layout] + ("" if d.feasible else " (infeasible)") for d in designs]
+    energies, npvs = np.array([(d.energy_kwh_year, d.npv * d.feasible) for d in designs]).T.tolist()
     panels = {
-        "Energy (kWh/year)": [_lying_bars("Energy", [d.energy_kwh_year for d in designs])],
-        f"NPV ({a.currency})": [_lying_bars("NPV", [d.npv for d in designs])],
+        "Energy (kWh/year)": [_lying_bars("Energy", energies)],
+        f"NPV ({a.currency})": [_lying_bars("NPV", npvs)],
     }
     caption = "Hydraulic runs at fixed speed. Electrical varies the speed and has no bypass. "
     caption += "Coupled varies the speed and keeps the bypass."
@@ -105,9 +109,7 @@ def ranges(designs: Sequence[Design], a: Assumptions, style: Style = DEFAULT) ->
         "Energy (kWh/year)": panel(list(energies)),
         f"NPV ({a.currency})": panel([(d.npv_p90, d.npv_p50, d.npv_p10, d.npv) for d in designs]),
     }
-    caption = (
-        "A pump falls within its bar eight times in ten. Where bars overlap, let price decide."
-    )
+    caption = "A pump falls within its bar eight times in ten. Pumps whose bars overlap may change places."
     names = [design.pump or "" for design in designs]
     return _rows("The range of energy and NPV", caption, names, panels, style)
 
@@ -115,12 +117,15 @@ def ranges(designs: Sequence[Design], a: Assumptions, style: Style = DEFAULT) ->
 def cash_flow(design: Design, a: Assumptions, style: Style = DEFAULT) -> Figure:
     year, cash, _, total = zip(*cash_years(design, a), strict=True)
     data = [
-        _bars("Cash flow in the year", cash) | {"showlegend": True},
+        _bars("Investment", cash[:1]) | {"showlegend": True},
+        _bars("Revenue less upkeep", cash[1:])
+        | {"x": list(year[1:]), "marker": {"color": BLUE}, "showlegend": True},
         line("Running total, discounted", year, total, INK) | {"mode": "lines+markers"},
     ]
     return figure(
         *("Cash flow over the years", "The line ends at the NPV.", data, style, 370),
-        xaxis=axis("Time (years)", showgrid=False, dtick=max(a.years // 12, 1)),
+        xaxis=axis("Time (years)", showgrid=False, zeroline=False, dtick=max(a.years // 12, 1)),
+        barmode="overlay",
         yaxis=axis(f"Money ({a.currency})"),
     )
 

@@ -31,12 +31,14 @@ from tailrace.report.figures.style import (
 )
 from tailrace.report.formats import energy, fixed, money, number
 from tailrace.selection.stock import Stock
-from tailrace.units import Floats
+from tailrace.units import LPS, Floats
 
 if TYPE_CHECKING:
+    from tailrace.machine.market import Market
     from tailrace.network.layout import NetworkMap
     from tailrace.placement.results import CurvePoint, Placement
     from tailrace.screening.results import RankedSite, Screening
+    from tailrace.selection.study import Study
 
 _MOST_LABELS = 12
 _PAYING = ((True, "Pays", BLUE, "circle"), (False, "Does not pay", ORANGE, "square"))
@@ -49,9 +51,10 @@ def _about(rank: int, site: RankedSite, currency: str) -> str:
     return f"{rank}. {site.name}: {energy(site.best.energy_kwh_year)}, NPV {npv}"
 
 
-def _labelled(trace: Trace, labels: Sequence[str]) -> Trace:
+def _labelled(trace: Trace, labels: Sequence[str], below: Sequence[bool] = ()) -> Trace:
+    sides = [f"{'bottom' if low else 'top'} center" for low in below] or "top center"
     text = [shortened(label, 24) for label in labels]
-    return trace | {"mode": "markers+text", "text": text, "textposition": "top center"}
+    return trace | {"mode": "markers+text", "text": text, "textposition": sides}
 
 
 def _sites(result: Screening, places: dict[int, Any], *units: str) -> list[Trace]:
@@ -73,8 +76,30 @@ def _sites(result: Screening, places: dict[int, Any], *units: str) -> list[Trace
                 "" if r not in first else f"{r}. {site.name}" if named else str(r)
                 for r, site in ranked.items()
             ]
-            traces.append(_labelled(trace, labels))
+            traces.append(_labelled(trace, labels, [rank % 2 == 1 for rank in ranked]))
     return traces
+
+
+def _over_market(
+    title: str, caption: str, markets: Sequence[Market], sites: list[Trace], style: Style
+) -> Figure:
+    ticks = [step * 10.0**power for power in range(-3, 6) for step in (1, 2, 5)]
+    logarithmic = {"type": "log", "tickvals": ticks, "ticktext": [f"{t:,g}" for t in ticks]}
+    caption = f"A site inside the bounds has pumps of about its size. {caption}".strip()
+    return figure(
+        *(title, caption, [*outlines(markets, GREY), *sites], style, 480),
+        xaxis=axis("Mean flow (L/s)", **logarithmic),
+        yaxis=axis("Mean head (m)", **logarithmic),
+    )
+
+
+def site_over_market(study: Study, style: Style = DEFAULT) -> Figure:
+    """Why a site suits no pump, or needs several."""
+    site = study.site
+    flow, head = (np.average(v, weights=site.weight * site.active) for v in (site.flow, site.head))
+    mark = marks("The site", [flow / LPS], [head], RED, "diamond", 14)
+    title = "The site over the market's bounds"
+    return _over_market(title, "", study.stock.markets(), [mark], style)
 
 
 def sites_over_market(result: Screening, style: Style = DEFAULT) -> Figure:
@@ -82,17 +107,11 @@ def sites_over_market(result: Screening, style: Style = DEFAULT) -> Figure:
     markets = Stock.of(result.catalogue or builtin_catalogue(a.grid_hz), a).markets()
     means = [(ranked.site.mean_flow_lps, ranked.site.mean_head_m) for ranked in result.sites]
     places = {rank: mean for rank, mean in enumerate(means, 1) if min(mean) > 0}
-    caption = "A site inside the bounds has pumps of about its size. Numbers are ranks."
+    caption = "Numbers are ranks."
     if len(places) < len(means):
         caption += " Sites whose mean flow or head is not above zero are not drawn."
-    ticks = [step * 10.0**power for power in range(-3, 6) for step in (1, 2, 5)]
-    logarithmic = {"type": "log", "tickvals": ticks, "ticktext": [f"{t:,g}" for t in ticks]}
-    return figure(
-        "The sites over the market's bounds",
-        *(caption, [*outlines(markets, GREY), *_sites(result, places, "L/s", "m")], style, 480),
-        xaxis=axis("Mean flow (L/s)", **logarithmic),
-        yaxis=axis("Mean head (m)", **logarithmic),
-    )
+    sites = _sites(result, places, "L/s", "m")
+    return _over_market("The sites over the market's bounds", caption, markets, sites, style)
 
 
 class _Sheet:

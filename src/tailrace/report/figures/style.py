@@ -88,7 +88,8 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
 
 def names_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
     """Names at 0, 1, 2 and so on. Plotly would read a name such as 20 as a number."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [shortened(n) for n in names]}
+    text = [" +<br>".join(map(shortened, name.split(" + "))) for name in names]
+    ticks = {"tickvals": list(range(len(names))), "ticktext": text}
     return axis("", showgrid=False, zeroline=False, **ticks, **more)
 
 
@@ -135,7 +136,7 @@ def domains(count: int, gap: float) -> list[list[float]]:
 def figure(
     title: str, caption: str, data: Sequence[Trace], style: Style, height: int = 400, **layout: Any
 ) -> Figure:
-    """`layout.meta` has the title and a caption as plain text, for a page to set in its own type."""
+    """`layout.meta` has the title and a caption as plain text, for a page to set itself."""
     size = style.text_size
     frame = {
         "title": {"text": escape(title), "x": 0.01, "font": {"size": size * 1.2}},
@@ -148,6 +149,9 @@ def figure(
         "plot_bgcolor": "white",
         "hovermode": "closest",
     }
+    for name, part in layout.items():
+        if name[1:5] == "axis" and "title" in part:
+            part["title"]["font"] = {"size": size}
     return {"data": list(data), "layout": frame | layout}
 
 

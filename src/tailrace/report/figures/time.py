@@ -12,8 +12,10 @@ from tailrace.report.figures.style import (
     BLUE,
     DEFAULT,
     GREEN,
+    INK,
     ORANGE,
     PALE,
+    SKY,
     Figure,
     Style,
     Trace,
@@ -116,10 +118,19 @@ def _over_time(
             named.add(series.name)
     if clock.start.size > 3 * BUCKETS:
         caption += (
-            " The lines keep the highs and lows of a long record; the figures use every step."
+            " The lines keep the highs and lows of a long record; the results use every step."
         )
     time = clock.axis(anchor=f"y{suffix(len(panels) - 1)}")
     return figure(title, caption.strip(), data, style, 140 + 125 * len(panels), xaxis=time, **axes)
+
+
+def _daily(site: Site, values: Floats) -> list[Series]:
+    """Each day's mean, where the days are too many to tell apart."""
+    day = np.maximum(_seconds(site) // DAY, 0).astype(np.intp)
+    if day[-1] < 45 or site.rows < 4 * day[-1]:
+        return []
+    means = np.bincount(day, site.duration * values)[day] / np.bincount(day, site.duration)[day]
+    return [Series("Daily mean", means, INK)]
 
 
 def record(site: Site, style: Style = DEFAULT) -> Figure:
@@ -127,7 +138,8 @@ def record(site: Site, style: Style = DEFAULT) -> Figure:
     heads = [Series("Available head", site.head, ORANGE)]
     if site.downstream is not None:
         heads.append(Series("Downstream pressure", site.downstream, GREEN))
-    panels = {"Flow (L/s)": [Series("Flow", site.flow / LPS, BLUE)], "Head (m)": heads}
+    flow = site.flow / LPS
+    panels = {"Flow (L/s)": [Series("Flow", flow, BLUE), *_daily(site, flow)], "Head (m)": heads}
     return _over_time("Flow and head at the site", "", site, panels, style)
 
 
@@ -150,7 +162,9 @@ def operation(
     """The power, flow and head that the plant takes, and its speed where that varies."""
 
     def pair(available: Floats, used: Floats) -> list[Series]:
-        return [Series("At the site", available, PALE), Series("The plant", used, BLUE)]
+        means = [] if week else _daily(ran.site, used)
+        colour = SKY if means else BLUE
+        return [Series("At the site", available, PALE), Series("The plant", used, colour), *means]
 
     site = ran.site
     panels = {
@@ -158,12 +172,13 @@ def operation(
         "Flow (L/s)": pair(site.flow / LPS, ran.flow / LPS),
         "Head (m)": pair(site.head, ran.head),
     }
+    plant_series = panels["Power (kW)"][1]
     if plant.layout != "hydraulic":
         rpm = speed_rpm(plant, ran)
         label, speed = ("× nominal", ran.speed_ratio) if rpm is None else ("rpm", rpm)
-        panels[f"Speed ({label})"] = [Series("The plant", speed, BLUE)]
+        panels[f"Speed ({label})"] = [plant_series._replace(values=speed)]
     if len(plant.machines) > 1:
-        panels["Running (count)"] = [Series("The plant", ran.running, BLUE)]
+        panels["Running (count)"] = [plant_series._replace(values=ran.running)]
     caption = "The site's power is hydraulic, and the plant's is electrical."
     if week:
         caption = f"The week whose available energy is nearest the mean. {caption}"

@@ -29,11 +29,12 @@ def _selection(result: Selection) -> dict[str, Table]:
     note = f"The best machine by {OBJECTIVES[a.objective]} in each layout. {ideal}"
     return {
         "design": designs.compared("The design", named, a, ideal if len(named) > 1 else ""),
-        "layouts": designs.layouts(result.designs, a, note),
+        "layouts": designs.layouts(result.designs if named else (), a, note),
         "pumps": designs.pumps(result.pumps, a),
         "uncertainty": designs.uncertainty(result.pumps, a),
         "cost_sensitivity": designs.cost_sensitivity(result.cost_sensitivity, a),
         **designs.of_design(result.shown, a),
+        **(designs.for_supplier(*named.values()) if named else {}),
     }
 
 

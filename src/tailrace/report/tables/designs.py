@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -120,6 +121,8 @@ def compared(title: str, named: Mapping[str, Design], a: Assumptions, note: str 
         unwanted.add("Layout")
     fields = [f for f in design_fields(a, shown, itemgetter(1)) if f[0].label not in unwanted]
     first: Field = (Column(""), itemgetter(0))
+    if any(design.machines > 1 for design in named.values()):
+        note = f"{note} With several machines, the BEP is the largest one's.".strip()
     return tabulate(title, [first, *fields], named.items(), note, sideways=True)
 
 
@@ -129,9 +132,10 @@ def layouts(designs: Sequence[Design], a: Assumptions, note: str) -> Table:
 
 def pumps(designs: Sequence[Design], a: Assumptions) -> Table:
     shown = "pump layout bep_flow_lps bep_head_m energy_kwh_year investment npv payback_years"
-    note = (
-        f"Ranked by {OBJECTIVES[a.objective]}; the BEP is as a turbine. Marked pumps pay, with "
-        f"{percent(a.shortlist_share)} or more of the best NPV listed."
+    note = f"Ranked by {OBJECTIVES[a.objective]}; the BEP is as a turbine. " + (
+        f"Marked pumps pay, with {percent(a.shortlist_share)} or more of the best NPV listed."
+        if any(design.shortlisted for design in designs)
+        else "None of these is shortlisted."
     )
     fields = design_fields(a, shown)
     return tabulate("Pumps", fields, designs, note, attrgetter("shortlisted"))
@@ -151,7 +155,7 @@ def regions(design: Design) -> Table:
         (Column("Region"), lambda r: REGIONS[r[0]]),
         (Column("What happens"), lambda r: REGION_MEANINGS[r[0]]),
         (Column("Share of time", "", "percent"), itemgetter(1)),
-        (Column("Time", "h/year", "amount"), lambda r: r[1] * HOURS_PER_YEAR),
+        (Column("Time", "h/year", "whole"), lambda r: r[1] * HOURS_PER_YEAR),
     ]
     shares = [item for item in design.time_in_region.items() if item[1] > 0]
     return tabulate("Time in each region", fields, shares)
@@ -254,14 +258,18 @@ def pump_duty_fields() -> list[Field]:
     ]
 
 
-def supplier(design: Design) -> Table:
+def _supplier(*designs: Design) -> Table:
+    """Each different machine of the designs."""
+
     def or_else(key: str, why: str) -> Callable[[Any], Any]:
         return lambda unit: why if (value := getattr(unit.supplier, key)) is None else value
 
+    units = Counter(unit for design in designs for unit in design.units)
+    several = max(design.machines for design in designs) > 1
     beyond = "beyond the curves"
     fields: list[Field] = [
         (Column("Machine"), lambda unit: unit.pump or "Made to measure"),
-        (Column("Number", "", "whole"), design.units.count),
+        (Column("Number", "", "whole"), lambda unit: units[unit] if several else None),
         (Column("Source of its BEP"), lambda unit: PUMP_BASES.get(unit.basis)),
         *pump_duty_fields(),
         (Column("As a turbine: flow", "L/s", "number"), "bep_flow_lps"),
@@ -275,16 +283,17 @@ def supplier(design: Design) -> Table:
         (Column("Generator rating", "kW", "number"), "supplier.generator_kw"),
         (
             Column("Cavitation margin", "m", "tenths"),
-            or_else("cavitation_margin_m", "needs a downstream pressure"),
+            or_else("cavitation_margin_m", "needs --downstream"),
         ),
     ]
     note = "Flow, head and speed are at best efficiency. The rest are estimates, to be confirmed."
-    return tabulate("For the supplier", fields, dict.fromkeys(design.units), note, sideways=True)
+    return tabulate("For the supplier", fields, units, note, sideways=True)
 
 
-def supplier_bases() -> Table:
+def for_supplier(*designs: Design) -> dict[str, Table]:
     rows = tuple((name.capitalize(), basis) for name, basis in BASES.items())
-    return Table("Basis of the estimates", (Column("Estimate"), Column("Basis and limits")), rows)
+    bases = Table("Basis of the estimates", (Column("Estimate"), Column("Basis and limits")), rows)
+    return {"supplier": _supplier(*designs), "supplier_bases": bases}
 
 
 def of_design(design: Design, a: Assumptions) -> dict[str, Table]:
@@ -297,6 +306,5 @@ def of_design(design: Design, a: Assumptions) -> dict[str, Table]:
         "returns": returns(design, a),
         "cash_flow": cash_flow(design, a),
         "effectiveness": effectiveness(design, a),
-        "supplier": supplier(design),
-        "supplier_bases": supplier_bases(),
+        **for_supplier(design),
     }

@@ -72,4 +72,6 @@ def assumptions(used: Assumptions, placement: bool = False) -> Table:
         rows.append((setting.group, name, _value(value), setting.unit, was, setting.meaning))
     labels = ("Group", "Setting", "Value", "Unit", "Default", "Meaning")
     note = "Marked settings differ from the default, which is shown beside them."
-    return Table("Assumptions", tuple(map(Column, labels)), tuple(rows), note, tuple(marked))
+    note = note if marked else "Every setting has its default."
+    table = Table("Assumptions", tuple(map(Column, labels)), tuple(rows), note, tuple(marked))
+    return table.keeping([bool(marked) or label != "Default" for label in labels])

@@ -45,6 +45,13 @@ class Table:
         """Without the columns of detail."""
         return self.keeping([not column.detail for column in self.columns])
 
+    def widths(self) -> list[int]:
+        """The characters that each column of `text` needs, if only its heading wraps."""
+        return [
+            max([len(text) for text in (*heading.split(), *cells)], default=0)
+            for heading, *cells in zip(*self.text(), strict=True)
+        ]
+
     def text(self) -> list[list[str]]:
         """The cells as they are shown, headings first, and turned if the table is sideways."""
         lines = [[column.heading for column in self.columns]]
