@@ -4,6 +4,7 @@ import codecs
 import difflib
 import json
 import os
+import re
 import textwrap
 import tomllib
 from collections.abc import Mapping
@@ -82,7 +83,7 @@ def read_settings(source: Source) -> dict[str, Any]:
     try:
         is_json = text.lstrip().startswith("{")
         values: dict[str, Any] = (
-            json.loads(text) if is_json else tomllib.loads("\n".join(text.splitlines()))
+            json.loads(text) if is_json else tomllib.loads(re.sub("\r\n?", "\n", text))
         )
     except (ValueError, RecursionError) as error:
         raise InputError(
@@ -147,6 +148,8 @@ def resolve(
         origin, settings = f"{source_name(settings)}: ", read_settings(settings)
     elif isinstance(settings, Assumptions):
         settings = settings.model_dump()
+    elif not isinstance(settings, Mapping | None):
+        raise InputError("settings must be a study file or a mapping of names.", "settings")
     stored = _flatten(settings or {}, origin)
     _check_names(stored, origin)
     _check_names(overrides or {}, "")

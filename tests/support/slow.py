@@ -41,7 +41,6 @@ class Machine:
     p: tuple
     lower: float = 0.0  # power limits, as shares of the power at the BEP
     upper: float = math.inf
-    valid: tuple = (0.0, math.inf)  # relative flows over which the curves hold
 
     @property
     def bep_power(self):
@@ -53,14 +52,11 @@ class Machine:
     def power_at(self, flow, speed=1.0):
         return self.bep_power * speed**3 * np.polyval(self.p, flow / self.flow / speed)
 
-    def allowed_power(self, flow, speed, head, lower=None):
-        """Shaft power where the point fits the head and the limits, else zero."""
-        power, q = self.power_at(flow, speed), flow / self.flow / speed
-        lower = self.lower if lower is None else lower
-        fits = (self.head_at(flow, speed) <= head) & (flow > 0)
-        fits = fits & (q >= self.valid[0]) & (q <= self.valid[1])
-        within = (power >= lower * self.bep_power) & (power <= self.upper * self.bep_power)
-        return np.where(fits & within, np.maximum(power, 0.0), 0.0)
+    def allowed_power(self, flow, speed, head):
+        """Shaft power where the point fits the head and the upper limit, else zero."""
+        power = self.power_at(flow, speed)
+        fits = (self.head_at(flow, speed) <= head) & (power <= self.upper * self.bep_power)
+        return np.where(fits & (flow > 0), np.maximum(power, 0.0), 0.0)
 
 
 def machine(flow, head, rpm=1510, model="novara", efficiency=None, lower=0.0, upper=math.inf):
@@ -99,25 +95,26 @@ class Run:
     unregulated: np.ndarray
 
 
-def _run(power, flow, speed, must_run=False):
-    on = power > 0
-    return Run(power, np.where(on, flow, 0.0), np.where(on, speed, 0.0), must_run & ~on)
+def _run(m, power, flow, speed, must_pass=False):
+    """The machine is off where its best power is below the lower limit."""
+    on = (power > 0) & (power >= m.lower * m.bep_power)
+    return Run(power * on, flow * on, speed * on, must_pass & (power <= 0))
 
 
 def hydraulic(m, flow, head):
-    power, through = scan(lambda x: m.allowed_power(x, 1.0, head[:, None]), 0.0, flow)
-    return _run(power, through, 1.0)
+    power, through = scan(lambda x: m.allowed_power(x, 1.0, head[:, None]), 0.0, flow, 2001, 3)
+    return _run(m, power, through, 1.0)
 
 
 def electrical(m, flow, head, speeds=(0.5, 1.2)):
     """All the flow passes. Below the lower limit the step is regulated, but yields nothing."""
     power, speed = scan(
-        lambda s: m.allowed_power(flow[:, None], s, head[:, None], lower=0.0),
+        lambda s: m.allowed_power(flow[:, None], s, head[:, None]),
         np.full(flow.shape, speeds[0]),
         speeds[1],
         points=1001,
     )
-    return _with_lower_limit(m, power, flow, speed)
+    return _run(m, power, flow, speed, flow > 0)
 
 
 def electrical_without_valve(m, flow, head, speeds=(0.5, 1.2)):
@@ -128,15 +125,10 @@ def electrical_without_valve(m, flow, head, speeds=(0.5, 1.2)):
         miss = m.head_at(q, grid) - h
         for i in np.flatnonzero(miss[:-1] * miss[1:] <= 0):
             s = grid[i] + (grid[1] - grid[0]) * miss[i] / (miss[i] - miss[i + 1])
-            found = m.allowed_power(q, s, math.inf, lower=0.0)
+            found = m.allowed_power(q, s, math.inf)
             if found > power[step]:
                 power[step], speed[step] = found, s
-    return _with_lower_limit(m, power, flow, speed)
-
-
-def _with_lower_limit(m, power, flow, speed):
-    on = (power > 0) & (power >= m.lower * m.bep_power)
-    return Run(power * on, flow * on, speed * on, (flow > 0) & (power <= 0))
+    return _run(m, power, flow, speed, flow > 0)
 
 
 def coupled(m, flow, head, speeds=(0.5, 1.2)):
@@ -149,7 +141,7 @@ def coupled(m, flow, head, speeds=(0.5, 1.2)):
     power, speed = scan(
         lambda s: best_flow(s)[0], np.full(flow.shape, speeds[0]), speeds[1], points=57, zooms=3
     )
-    return _run(power, best_flow(speed[:, None])[1][:, 0], speed)
+    return _run(m, power, best_flow(speed[:, None])[1][:, 0], speed)
 
 
 LAYOUTS = {"hydraulic": hydraulic, "electrical": electrical, "coupled": coupled}

@@ -80,7 +80,7 @@ class Options:
         self._valve, self._tariff = rest.pop("valve", None), rest.pop("tariff", None)
         self._catalogue, self._prototype = rest.pop("catalogue", None), rest.pop("prototype", None)
         preset, settings = rest.pop("preset", None), rest.pop("settings", None)
-        if "price" in rest and (self._tariff is not None or rest.get("hourly_prices")):
+        if "price" in rest and (self._tariff is not None or np.size(rest.get("hourly_prices", ()))):
             raise InputError("Both one price and a tariff are given. Keep one.", "price")
         if "price" in rest:
             rest["hourly_prices"] = ()  # a flag overrides the study file's prices too
@@ -175,15 +175,22 @@ class Options:
         columns = {name: _finite(name, values) for name, values in self._arrays.items()}
         time = self._log.pop("time", None)
         self.refuse(*(set(_LOG_OPTIONS) - {"step"}), because="the site is given as arrays")
-        index = getattr(self._arrays["flow_lps"], "index", None)
-        if time is None and isinstance(index, pd.DatetimeIndex):
-            time = index
+        if time is not None and np.ndim(time) != 1:
+            raise InputError("With arrays, time must be an array too: one stamp a step.", "time")
+        indexes = [v.index for v in self._arrays.values() if isinstance(v, pd.Series)]
+        if time is None:
+            time = next((i for i in indexes if isinstance(i, pd.DatetimeIndex)), None)
         lengths = {name: values.size for name, values in columns.items() if values.ndim}
         lengths |= {} if time is None else {"time": len(time)}
         if len(set(lengths.values())) > 1 or 0 in lengths.values():
             told = ", ".join(f"{name} has {length}" for name, length in lengths.items())
             raise InputError(
                 f"The arrays are empty or differ in length: {told}. Give one of each a step."
+            )
+        if not all(index.equals(indexes[0]) for index in indexes):
+            raise InputError(
+                "The series have different indexes, so their steps may not match. Join them in "
+                "one DataFrame, or pass their values."
             )
         rows = max(lengths.values(), default=1)
         frame = pd.DataFrame({_ARRAYS[n]: np.broadcast_to(v, rows) for n, v in columns.items()})

@@ -58,8 +58,8 @@ def convert(
     The efficiency is the pump's, as a share. Numbers give numbers, and arrays or a DataFrame's
     columns give arrays. Without a `model`, all six are given.
 
-    >>> found = convert(to="turbine", bep_flow_lps=40, bep_head_m=20, efficiency=0.8, model="childs")
-    >>> found.results
+    >>> pump = {"bep_flow_lps": 40, "bep_head_m": 20, "efficiency": 0.8}
+    >>> convert(to="turbine", model="childs", **pump).results
     (Converted(model='childs', bep_flow_lps=50.0, bep_head_m=25.0),)
     """
     direction = to_pump if _one_of(to, "to", ("turbine", "pump")) == "pump" else to_turbine

@@ -57,12 +57,12 @@ def _speeds(size: str) -> Iterator[tuple[int, float]]:
             yield poles, speed
 
 
-def generic_pump(outlet_mm: int, impeller_mm: int, speed_rpm: float) -> Pump:
+def generic_pump(outlet_mm: int, impeller_mm: int, diameter: float, speed_rpm: float) -> Pump:
     """An estimate of a standard end-suction pump's BEP, from a fit to 70 real pumps.
 
-    The efficiency is the least that EU regulation 547/2012 allows.
+    The impeller's nominal size names it, and its true `diameter` [mm] sets the BEP. The
+    efficiency is the least that EU regulation 547/2012 allows.
     """
-    diameter = _FULL_IMPELLER_MM[impeller_mm]
     flow = 39.0 * (outlet_mm / 100) ** 2.047 * (diameter / 250) ** 0.374 * speed_rpm / 1450 * LPS
     tip_speed = math.pi * diameter / 1000 * speed_rpm / 60
     head = (1.100 - 0.315 * outlet_mm / diameter) * tip_speed**2 / (2 * GRAVITY)
@@ -91,7 +91,8 @@ def _entries() -> Iterator[tuple[int, Pump]]:
         for outlet in outlets:
             for impeller in (d for d in _FULL_IMPELLER_MM if least <= d <= greatest):
                 for poles, speed in _speeds(f"{outlet}-{impeller}"):
-                    yield poles, generic_pump(outlet, impeller, speed * MOTOR_PER_GENERATOR_SPEED)
+                    motor = speed * MOTOR_PER_GENERATOR_SPEED
+                    yield poles, generic_pump(outlet, impeller, _FULL_IMPELLER_MM[impeller], motor)
 
 
 @cache

@@ -76,7 +76,7 @@ def fit_prototype(points: TurbinePoints, speed_rpm: float, diameter: float | Non
             f"{diameter * 1e3:.0f} mm. Set prototype_diameter_m. Energy does not depend on it."
         )
     powers = q ** np.arange(4)
-    h0, h1, h2, _ = (head.coef * powers / h).tolist()
-    curves = Curves(h0, h1, h2, *(power.coef * powers / p).tolist())
+    h0, h1, h2, _ = (head.coef.astype(float) * powers / h).tolist()
+    curves = Curves(h0, h1, h2, *(power.coef.astype(float) * powers / p).tolist())
     machine = Machine(q * scale, h, speed_rpm, float(efficiency[peak]), curves, diameter)
     return Prototype(points.name, machine, (float(flow.min()) / q, 1 / q), tuple(warnings))

@@ -14,6 +14,7 @@ _RATINGS_KW = (
     *(0.12, 0.18, 0.25, 0.37, 0.55, 0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22, 30),
     *(37, 45, 55, 75, 90, 110, 132, 160, 200, 250, 315, 355, 400, 450, 500, 560, 630, 710, 800),
 )
+_GENERATOR_LOADING = 0.8  # the most load over a motor's rating, as in Mitrovic et al. (2021)
 _ATMOSPHERE_LESS_VAPOUR = 10.1  # m, at sea level and 20 °C
 _CAVITATION_SAFETY = 1.3
 
@@ -24,8 +25,9 @@ BASES = {
     "zero lies on the falling part of the head curve. Water hammer is not included.",
     "torque": "The highest shaft power over shaft speed in the record. Starting, stalling and "
     "short-circuit torques are higher.",
-    "generator": "The next standard size above the highest shaft power in the record, with no "
-    "derating for heat or for running slowly under an inverter.",
+    "generator": "The next standard motor size that is loaded to no more than 80 %, by the "
+    "highest shaft power in the record and by the highest torque at its nominal speed. Poorer "
+    "cooling at low speed and a hot chamber are not included.",
     "cavitation": "The least, while running, of the back pressure plus 10.1 m, less 1.3 σ H. "
     "σ = 0.00121 Ns^(4/3) is Stepanoff's rule for pumps, recalled and not checked against the "
     "original. It assumes sea level, cold water, the machine level with the gauge and the series "
@@ -62,7 +64,10 @@ def supplier_figures(machine: Machine, alone: Operation) -> Supplier:
     free = runaway(machine, float(site.head.max()))
     peak = float(alone.shaft_power.max()) / KW
     radians = np.maximum(alone.speed_ratio, 1e-9) * (machine.speed_rpm * math.pi / 30)
-    rating = next((r for r in _RATINGS_KW if r >= peak), 100 * math.ceil(peak / 100))
+    torque = float((alone.shaft_power / radians).max())
+    # Below its nominal speed a generator is limited by torque, and not by power.
+    load = max(peak, torque * float(machine.speed_rpm) * math.pi / 30 / KW) / _GENERATOR_LOADING
+    rating = next((r for r in _RATINGS_KW if r >= load), 100 * math.ceil(load / 100))
     margin = None
     if site.downstream is not None and on.any():
         needed = _CAVITATION_SAFETY * 1.21e-3 * machine.specific_speed ** (4 / 3) * alone.head
@@ -70,7 +75,7 @@ def supplier_figures(machine: Machine, alone: Operation) -> Supplier:
     return Supplier(
         runaway_speed_rpm=free[0] if free else None,
         runaway_flow_lps=free[1] / LPS if free else None,
-        peak_torque_nm=float((alone.shaft_power / radians).max()),
+        peak_torque_nm=torque,
         peak_shaft_power_kw=peak,
         generator_kw=float(rating) if peak > 0 else None,
         cavitation_margin_m=margin,

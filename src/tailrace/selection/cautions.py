@@ -6,11 +6,13 @@ import numpy as np
 
 from tailrace.machine.turbine import specific_speed, typical_diameter
 from tailrace.plant.operation import Operation, operate
+from tailrace.selection.closed_form import peak_duty
 from tailrace.selection.design import Design, Unit
 from tailrace.selection.study import Study
 from tailrace.units import LPS
 
 _POOR_FIT = 0.25  # of the available energy
+_SPIKE = 1.3  # the highest flow over the 99th percentile
 
 
 def study_cautions(study: Study) -> Iterator[str]:
@@ -34,11 +36,24 @@ def study_cautions(study: Study) -> Iterator[str]:
         yield "The tariff file is used, and hourly_prices is not."
     elif a.hourly_prices and a.price != type(a).model_fields["price"].default:
         yield "hourly_prices is used, and price is not."
-    if a.peak_efficiency == 1 and not study.prototype:
+    if (unpaid := study.site.mean(1.0 * (prices < 0))) > 0:
         yield (
-            "A free BEP is taken as 100 % efficient, so its energy and money are upper bounds."
-            + (" Pumps keep their own efficiency." if a.use_pump_efficiency else "")
+            f"The price is below zero for {unpaid:.1%} of the time. The plant is taken to run on "
+            "and pay it; stopping then would earn more."
         )
+
+
+def closed_form_cautions(study: Study) -> Iterator[str]:
+    """The closed form sizes one machine, from one step."""
+    highest, _ = peak_duty(study.site)
+    if highest > _SPIKE * study.design_flow:
+        yield (
+            f"The closed form sizes for the highest flow, {highest / LPS:,.1f} L/s, but 99 % of "
+            f"the time the flow is {study.design_flow / LPS:,.1f} L/s or less. If that peak is a "
+            "fault or a flushing, remove it, or give --max-flow to `tailrace size`."
+        )
+    if study.assumptions.machines > 1:
+        yield "The closed form sizes one machine, whatever the number of machines allowed."
 
 
 def _model_range(study: Study, unit: Unit, ran: Operation) -> str | None:
@@ -66,7 +81,13 @@ def _prototype_range(study: Study, unit: Unit, ran: Operation) -> Iterator[str]:
     share = study.site.mean(ran.power * outside) / max(study.site.mean(ran.power), 1e-300)
     if share > 0.02:
         yield f"{share:.0%} of its energy is made outside the measured range of flows."
-    size = (unit.diameter_m or 0) / study.prototype.machine.diameter
+    shape = study.prototype.machine.specific_speed
+    if abs(unit.specific_speed / shape - 1) > 0.1:
+        yield (
+            f"it is given the prototype's curves and efficiency, but is not similar to it: its "
+            f"specific speed is {unit.specific_speed:.0f}, and the prototype's is {shape:.0f}."
+        )
+    size = (unit.diameter_m or 0) / (study.prototype.machine.diameter or 1)
     if not 0.5 <= size <= 2:
         yield f"it is {size:.1f} times the prototype's size, which would change its efficiency."
 
@@ -82,10 +103,12 @@ def _unit_cautions(study: Study, unit: Unit, ran: Operation) -> Iterator[str]:
             f"this is an estimate of a standard size and no maker's data{beyond}. Take its pump "
             "duty to a supplier, or rank real pumps with --catalogue."
         )
-    elif unit.basis == "converted" and unit.efficiency > unit.pump_duty.efficiency + 0.05:
+    if unit.efficiency >= 1:
+        yield "it is taken as 100 % efficient, so its energy and money are upper bounds."
+    elif unit.efficiency > (as_pump := unit.pump_duty.efficiency) + 0.05:
         yield (
-            f"it is given {unit.efficiency:.0%} as a turbine, but reaches only "
-            f"{unit.pump_duty.efficiency:.0%} as a pump. Set use_pump_efficiency for a safer figure."
+            f"it is given {unit.efficiency:.0%} as a turbine, but reaches only {as_pump:.0%} as a "
+            "pump. Set use_pump_efficiency for a safer figure."
         )
     margin = unit.supplier.cavitation_margin_m
     if margin is not None and margin < 0:
@@ -113,6 +136,11 @@ def design_cautions(study: Study, design: Design, label: str) -> Iterator[str]:
             f"{name}: the downstream pressure is not held for {unregulated * 8760:.0f} hours a "
             "year, and this layout has no bypass. Check that supply can bear that."
         )
+    if design.payback_years is not None and design.revenue_year <= design.upkeep_year:
+        yield (
+            f"{name}: its upkeep exceeds its revenue, so it never pays back. The share cost "
+            "model's payback counts one year's upkeep only."
+        )
     ran = operate(design.plant, study.site)
     for unit in dict.fromkeys(design.units):
         yield from (f"{unit.pump or label}: {text}" for text in _unit_cautions(study, unit, ran))
@@ -121,6 +149,8 @@ def design_cautions(study: Study, design: Design, label: str) -> Iterator[str]:
 def is_too_large(study: Study, best: Design) -> bool:
     """Whether the site lies beyond the market, with much more flow or head than the plant takes."""
     if study.prototype or study.assumptions.search_space != "market":
+        return False
+    if best.energy_kwh_year <= 0:  # too little head or flow, which more machines do not mend
         return False
     flow, head = study.record.centre
     across, along = (1, best.machines) if best.arrangement == "series" else (best.machines, 1)
@@ -138,6 +168,11 @@ def fit_cautions(study: Study, choice: Design | None, too_large: bool) -> Iterat
         yield "The site is too large even for four pumps. Ask for a purpose-built turbine too."
     elif choice is None:
         yield "No pump in the catalogue fits the site: none would generate."
+    elif choice.npv <= 0 and study.assumptions.objective in ("npv", "payback"):
+        yield (
+            "No pump pays, so the first choice is only the one that loses least. "
+            "--objective energy finds the one that fits the site."
+        )
     elif choice.global_efficiency < _POOR_FIT:
         yield (
             f"No pump fits the site well: the first choice recovers {choice.global_efficiency:.0%} "

@@ -64,7 +64,8 @@ def closed_form(
         if not taken.min() <= head <= taken[-1]:
             raise InputError(
                 f"No machine at {speed:,.0f} rpm takes {head:g} m at the highest flow; the natural "
-                f"speed is {natural:,.0f} rpm. Choose a --speed nearer that, or --at-limit keep-flow.",
+                f"speed is {natural:,.0f} rpm. Choose a --speed nearer that"
+                + (", or --at-limit keep-flow." if speed < natural else "."),
                 "speed",
             )
         flow = max_flow / float(np.interp(head, taken[rising], ratios[rising]))

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -182,7 +183,7 @@ def describe(study: Study, plant: Plant, pumps: Sequence[Pump] = ()) -> Design:
         flexibility = least / capability if energy else None
         effectiveness = least * (reliability or 0.0)
 
-    named = dict(zip(plant.machines, pumps or [None] * len(plant.machines), strict=True))
+    named: dict[Machine, Pump | None] = dict(zip_longest(plant.machines, pumps))
     made = {machine: _unit(study, plant, machine, pump, ran) for machine, pump in named.items()}
     units = sorted((made[machine] for machine in plant.machines), key=lambda u: -u.bep_power_kw)
     lead, upper = units[0], float(plant.regulation.upper)

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from tailrace.assumptions import Assumptions
+from tailrace.machine.turbine import specific_speed
 from tailrace.plant.operation import Operation, operate
 from tailrace.plant.site import Site
 from tailrace.selection.cautions import design_cautions, study_cautions
@@ -36,12 +37,12 @@ class Evaluation:
         return operate(self.design.plant, self.site)
 
 
-def _evaluation(study: Study, candidates: list[Design]) -> Evaluation:
+def _evaluation(study: Study, candidates: list[Design], *notes: str) -> Evaluation:
     designs = [first(study, [d for d in candidates if d.layout == name]) for name in study.layouts]
     best = first(study, designs)
     if best.pump:
         designs[designs.index(best)] = best = with_uncertainty(study, [best])[0]
-    warnings = (*study_cautions(study), *design_cautions(study, best, "The machine"))
+    warnings = (*study_cautions(study), *design_cautions(study, best, "The machine"), *notes)
     return Evaluation(study.site, best, tuple(designs), study.assumptions, warnings, study)
 
 
@@ -52,22 +53,29 @@ def evaluate_bep(
     speed_rpm: float | None = None,
     efficiency: float | None = None,
 ) -> Evaluation:
-    """`machines` equal machines with that BEP [m³/s, m], at the best speed on offer unless given."""
-    offered, _ = speeds_on_offer(study, np.array(flow), np.array(head))
+    """`machines` equal machines with that BEP [m³/s, m], at the best speed unless it is given."""
+    offered, in_market = speeds_on_offer(study, np.array(flow), np.array(head))
     speeds = [speed_rpm] if speed_rpm else [speed for speed, where in offered.items() if where]
+    notes = []
+    if study.prototype and not speed_rpm:
+        # Similarity ties the speed to the BEP.
+        similar = study.prototype.machine.specific_speed / specific_speed(flow, head, 1.0)
+        speeds = [min(speeds, key=lambda speed: abs(np.log(speed / similar)))]
+    elif not (in_market or study.prototype) and study.assumptions.search_space == "market":
+        notes.append("The BEP lies outside the market: no such pump is on offer.")
     plants = [kind.plant(study, flow, head) for kind in kinds_of(study, speeds)]
     if efficiency is not None:
         plants = [
             replace(p, machines=(replace(p.machines[0], efficiency=efficiency),) * len(p.machines))
             for p in plants
         ]
-    return _evaluation(study, [describe(study, plant) for plant in plants])
+    return _evaluation(study, [describe(study, plant) for plant in plants], *notes)
 
 
 def evaluate_pumps(study: Study, names: Sequence[str]) -> Evaluation:
     """The named pumps together, or `machines` of one. No name means the prototype as measured."""
     if not names:
-        return _evaluation(study, prototype_designs(study))
+        return _evaluation(study, prototype_designs(study, [study.assumptions.machines]))
     pumps = tuple(study.stock.find(name) for name in names)
     if len(pumps) == 1:
         pumps *= study.assumptions.machines

@@ -1,7 +1,9 @@
 """The main job: the best machine in each layout, and the pumps that come closest."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -10,7 +12,13 @@ from tailrace.machine.pump import Pump
 from tailrace.plant.layouts import Layout
 from tailrace.plant.operation import Operation, operate
 from tailrace.plant.site import Site
-from tailrace.selection.cautions import design_cautions, fit_cautions, is_too_large, study_cautions
+from tailrace.selection.cautions import (
+    closed_form_cautions,
+    design_cautions,
+    fit_cautions,
+    is_too_large,
+    study_cautions,
+)
 from tailrace.selection.closed_form import closed_form, peak_duty
 from tailrace.selection.design import INTERNAL, Design, describe, rank_key
 from tailrace.selection.maps import EffectivenessMap, Grid, effectiveness_map, objective_grid
@@ -78,8 +86,8 @@ def _best_design(study: Study, layout: Layout) -> Design:
     return describe(study, study.plant(layout, (machine,)))
 
 
-def prototype_designs(study: Study) -> list[Design]:
-    """The measured machine itself, at the generator speed nearest its test speed, best first."""
+def prototype_designs(study: Study, counts: Iterable[int]) -> list[Design]:
+    """That many of the measured machine, at the generator speed nearest its own, best first."""
     assert study.prototype
     tested = study.prototype.machine
     speed = min(
@@ -87,8 +95,13 @@ def prototype_designs(study: Study) -> list[Design]:
     )
     machine = tested.similar(speed)
     pump = Pump(study.prototype.name, "turbine", machine.flow, machine.head, speed)
-    plants = (study.plant(layout, (machine,)) for layout in study.layouts)
-    designs = [describe(study, plant, [pump]) for plant in plants]
+    designs = [
+        describe(study, study.plant(layout, (machine,) * count, in_series, upper), [pump] * count)
+        for count in counts
+        for layout, in_series, upper in product(
+            study.layouts, study.arrangements(count), study.upper_limits
+        )
+    ]
     return sorted(designs, key=lambda design: rank_key(design, study.assumptions.objective))
 
 
@@ -129,7 +142,8 @@ def select(study: Study) -> Selection:
     if study.catalogue or not study.prototype:
         pumps = ranking.designs(assumptions.ranked_pumps, whole_shortlist=True)
     if study.prototype:
-        pumps += [design for design in prototype_designs(study)[:1] if design.energy_kwh_year > 0]
+        as_measured = prototype_designs(study, range(1, assumptions.machines + 1))
+        pumps += [design for design in as_measured[:1] if design.energy_kwh_year > 0]
         pumps.sort(key=lambda design: rank_key(design, assumptions.objective))
     ranked = with_uncertainty(study, pumps)
     if study.prototype:
@@ -139,6 +153,8 @@ def select(study: Study) -> Selection:
         recommended, cases = ranked[0] if ranked else None, ranking.cost_cases()
     too_large = is_too_large(study, best)
     warnings = [*study_cautions(study), *fit_cautions(study, recommended, too_large)]
+    if assumptions.search_space == "closed-form":
+        warnings += closed_form_cautions(study)
     if recommended and recommended is not best:
         warnings += design_cautions(study, recommended, "The first choice")
     warnings += design_cautions(study, best, "The best BEP")

@@ -8,7 +8,7 @@ from tailrace.machine.builtin import builtin_catalogue
 from tailrace.machine.measured import Prototype
 from tailrace.plant.operation import Operation, operate
 from tailrace.plant.site import Site
-from tailrace.selection.cautions import design_cautions, study_cautions
+from tailrace.selection.cautions import closed_form_cautions, design_cautions, study_cautions
 from tailrace.selection.closed_form import AtLimit, Goal, closed_form
 from tailrace.selection.design import INTERNAL, Design, PumpDuty, describe, pump_duty
 from tailrace.selection.select import best_designs, first
@@ -88,6 +88,15 @@ def size(
     )
     study = Study(site, assumptions, prototype=prototype) if site else None
     warnings = list(study_cautions(study) if study else prototype.warnings if prototype else ())
+    if study:
+        warnings += closed_form_cautions(study)
+    on_grid = assumptions.generator_speeds()
+    off_grid = all(abs(sized.speed_rpm / speed - 1) > 0.05 for speed in on_grid)
+    if off_grid and "hydraulic" in assumptions.layouts:
+        warnings.append(
+            f"Without an inverter, {sized.speed_rpm:,.0f} rpm needs a belt or a gearbox. For a "
+            f"direct drive, give --speed: {', '.join(f'{speed:g}' for speed in on_grid)}."
+        )
     if (spare := head - sized.head_at_max_flow_m) > 0.005 * head:
         warnings.append(
             f"At {sized.speed_rpm:,.0f} rpm the machine leaves {spare:.1f} m of the head to a "

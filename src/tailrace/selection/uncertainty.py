@@ -28,8 +28,8 @@ def _errors(unit: Unit, a: Assumptions) -> Floats:
     converted = np.array([a.conversion_flow_error, a.conversion_head_error, 0.0])
     generic = np.array([a.generic_flow_error, a.generic_head_error, a.generic_efficiency_error])
     if unit.basis == "generic":
-        return np.hypot(converted, generic)
-    return converted * (unit.basis == "converted")
+        return np.asarray(np.hypot(converted, generic))
+    return converted if unit.basis == "converted" else np.zeros(3)
 
 
 def _drawn(study: Study, machine: Machine, unit: Unit) -> Machine:
@@ -66,7 +66,7 @@ def _outcomes(study: Study, design: Design) -> Merit:
         ratio = whole / values[0] if abs(values[0]) > abs(whole) / 2 else 1.0
         return np.asarray(np.where(unmoved, whole, values[1:] * ratio) * feasible[1:])
 
-    effectiveness = np.zeros(1)
+    effectiveness: Floats = np.zeros(1)
     if effective:
         rough = least_capability(study, plant, study.cells, rough=True) * sums.reliability
         effectiveness = scaled(rough, design.effectiveness or 0.0)
