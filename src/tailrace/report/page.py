@@ -15,7 +15,7 @@ from tailrace.report import words
 from tailrace.report.cards import cards, is_against
 from tailrace.report.figures import Figure, Style, figures, untitled
 from tailrace.report.figures.style import DEFAULT
-from tailrace.report.tables import Table, tables
+from tailrace.report.tables import Column, Table, tables
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 _SECTIONS = {
     "The sites": "sites totals +network* shut failed",
     "The market": "+market",
-    "The turbines": "turbines +pressures_after +pressures_before network +flow_shift flows",
+    "The turbines": "turbines machines",
+    "The network": "+pressures_before +pressures_after network +flow_shift flows",
     "More turbines, or less pressure": "+by_count by_count +by_pressure by_pressure",
     "The machine": "conversions +curves models machine designs design export",
     "Money": "+cash_flow costs returns +cost_sensitivity cost_sensitivity cash_flow",
@@ -35,9 +36,11 @@ _SECTIONS = {
     "How it runs": "+operating_points regions +week +operation",
     "Effectiveness": "effectiveness +effectiveness*",
     "What the supplier will ask": "supplier supplier_bases",
-    "What was read": "+record record site columns left_out",
+    "What was read": "+record record site columns left_out logs",
+    "More warnings": "warnings",
     "Assumptions": "assumptions",
 }
+_FRONT_WARNINGS = 8  # the rest would bury the answer, and go at the back
 _MOST_ROWS = {"flows": 12, "uncertainty": 10, "pumps": 30, "conversions": 600}
 
 
@@ -95,6 +98,10 @@ def html_report(result: Any, export: Export | None = None, style: Style = DEFAUL
     """The report, with the proof of an exported model if there is one."""
     both = [result, export] if export else [result]
     listed = {name: table for one in both for name, table in tables(one).items()}
+    warnings = list(dict.fromkeys(warning for one in both for warning in one.warnings))
+    if len(more := warnings[_FRONT_WARNINGS:]) > 1:
+        listed["warnings"] = Table("More warnings", (Column("Warning"),), tuple(zip(more)))
+        warnings[_FRONT_WARNINGS:] = [f"There are {len(more):,} more, under More warnings."]
     drawn = {name: untitled(figure) for name, figure in figures(result, style).items()}
     sections = {title: list(_parts(plan, listed, drawn)) for title, plan in _SECTIONS.items()}
     return _page(
@@ -107,7 +114,7 @@ def html_report(result: Any, export: Export | None = None, style: Style = DEFAUL
         against=is_against(result),
         prices=words.prices(result),
         notice=words.NOTICE,
-        warnings=list(dict.fromkeys(warning for one in both for warning in one.warnings)),
+        warnings=warnings,
         sections={title: parts for title, parts in sections.items() if parts},
     )
 

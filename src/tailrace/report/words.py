@@ -215,7 +215,7 @@ def _map(result: ObjectiveMap) -> Lines:
 def _conversions(result: Conversions) -> Lines:
     flows = np.array([r.bep_flow_lps for r in result.results])
     heads = np.array([r.bep_head_m for r in result.results])
-    by = f"{result.results[0].model}'s model" if len(flows) == 1 else f"{len(flows)} models"
+    by = f"{result.results[0].model.title()}'s model" if len(flows) == 1 else f"{len(flows)} models"
     if max(flows.ndim, heads.ndim) > 1:
         count = max(flows[0].size, heads[0].size)
         yield f"{counted(count, 'BEP')} converted to {result.to} mode by {by}."
@@ -259,8 +259,8 @@ def _sizing(result: Sizing) -> Lines:
 def _curves(result: CurveCheck) -> Lines:
     closest = next(fit for fit in result.models if fit.model != "measured")
     yield (
-        f"The {closest.model} model fits {result.name} best: R² is {fixed(closest.r2_head, 3)} "
-        f"for head and {fixed(closest.r2_power, 3)} for power."
+        f"The {closest.model.capitalize()} model fits {result.name} best: R² is "
+        f"{fixed(closest.r2_head, 3)} for head and {fixed(closest.r2_power, 3)} for power."
     )
     yield (
         f"The measured BEP is {duty(result.bep_flow_lps, result.bep_head_m, result.speed_rpm)}, "

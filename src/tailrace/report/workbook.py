@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tailrace import __version__
@@ -87,8 +87,8 @@ class _Book:
         sheet = self.sheet(name.replace("_", " ").capitalize(), table.title, table.note)
         lines = [[(column.heading, _HEADING) for column in table.columns]]
         for k, row in enumerate(table.rows):
-            shade = {"bg_color": "#E3F0F8"} if k in table.marked else {}
-            looks = (
+            shade: dict[str, Any] = {"bg_color": "#E3F0F8"} if k in table.marked else {}
+            looks: Iterator[dict[str, Any]] = (
                 {"num_format": _NUMBER_FORMATS[c.format], "align": "right"}
                 if c.numeric
                 else {"text_wrap": True, "align": "right" if table.sideways else "left"}

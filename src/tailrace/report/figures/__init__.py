@@ -34,9 +34,11 @@ def _of_site(result: Any) -> Builders:
         return {}
     made: Builders = {"record": partial(time.record, result.site)}
     run = run_of(result)
-    if run is None or (run[0].energy_kwh_year <= 0 and run[0].feasible):
+    if run is None:
         return made
     design, ran = run
+    if not ran.power.any():
+        return made
     made["operating_points"] = partial(machines.operating_points, design.plant, ran)
     if design.feasible:
         made["operation"] = partial(time.operation, design.plant, ran)

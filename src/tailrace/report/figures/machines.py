@@ -34,7 +34,7 @@ from tailrace.report.figures.style import (
     on_panel,
     scatter,
 )
-from tailrace.units import KW, LPS, Floats
+from tailrace.units import KW, LPS, Floats, Values
 
 if TYPE_CHECKING:
     from tailrace.selection.curve_check import CurveCheck
@@ -70,6 +70,8 @@ def _flow_range(runner: Runner, speed: float = 1.0) -> tuple[float, float]:
 def _head_curve(runners: list[Runner], in_series: bool, speed: float) -> tuple[Floats, Floats]:
     """Flow [L/s] and head of machines that run together at one speed ratio."""
     members = [(r, r.envelope.curves, *_flow_range(r, speed)) for r in runners]
+    flow: Values
+    head: Values
     if in_series:
         least = max(r.flow * low for r, _, low, _ in members)
         flow = np.linspace(least, max(min(r.flow * high for r, *_, high in members), least), 40)
@@ -90,19 +92,16 @@ def _curves(plant: Plant, ran: Operation) -> Iterator[Trace]:
     sets = [[runners[k] for k in chosen] for chosen in plant.running_sets()]
     several = "Curves of the running sets" if len(sets) > 1 else "Machine's curve"
     for k, members in enumerate(sets):
-        curve = line(several, *_head_curve(members, plant.in_series, 1.0), INK, 2.2)
+        curve = line(several, _head_curve(members, plant.in_series, 1.0), INK, 2.2)
         yield curve | {"legendgroup": "nominal", "showlegend": k == 0}
     speeds = ran.speed_ratio[ran.power > 0]
     if plant.layout != "hydraulic" and speeds.size:
         for members, speed in ((sets[0], speeds.min()), (sets[-1], speeds.max())):
-            curve = line(
-                "Slowest and fastest used",
-                *_head_curve(members, plant.in_series, speed),
-                *(INK, 1.2, "dash"),
-            )
+            xy = _head_curve(members, plant.in_series, speed)
+            curve = line("Slowest and fastest used", xy, INK, 1.2, "dash")
             yield curve | {"legendgroup": "range", "showlegend": bool(speed < speeds.max())}
     beps = np.array([(m.flow / LPS, m.head) for m in dict.fromkeys(plant.machines)], float)
-    yield marks("BEP", *beps.T, "white", "star", 15)
+    yield marks("BEP", beps.T, "white", "star", 15)
 
 
 def operating_points(plant: Plant, ran: Operation, style: Style = DEFAULT) -> Figure:
@@ -116,7 +115,7 @@ def operating_points(plant: Plant, ran: Operation, style: Style = DEFAULT) -> Fi
             name = f"{formats.REGIONS[region]}, {formats.percent(shares[region])}"
             marker = {"color": colour, "symbol": symbol, "size": 4 if kept.size > 400 else 8}
             at = site.flow[steps] / LPS, site.head[steps]
-            data.append(scatter(name, *at, "markers", marker=marker))
+            data.append(scatter(name, at, "markers", marker=marker))
 
     def span(values: Floats, beps: list[float]) -> list[float]:
         return [min(1.05 * float(values.min()), 0), 1.15 * float(max(values.max(), *beps))]
@@ -145,7 +144,11 @@ def _head_and_power(title: str, caption: str, pairs: list[list[Trace]], style: S
     ]
     left, right = domains(2, 0.11)
     return figure(
-        *(title, caption, data, style, 420),
+        title,
+        caption,
+        data,
+        style,
+        420,
         xaxis=axis("Flow (L/s)", domain=left),
         yaxis=axis("Head (m)", rangemode="tozero"),
         xaxis2=axis("Flow (L/s)", domain=right, anchor="y2"),
@@ -158,7 +161,7 @@ def _modelled(
 ) -> list[Trace]:
     flow, head, power = bep
     values = head * curves.head(q), power * curves.power(q)
-    return [line(name, flow * q, y, colour, 1.8, dash) for y in values]
+    return [line(name, (flow * q, y), colour, 1.8, dash) for y in values]
 
 
 def measured_curves(result: CurveCheck, style: Style = DEFAULT) -> Figure:
@@ -175,6 +178,6 @@ def measured_curves(result: CurveCheck, style: Style = DEFAULT) -> Figure:
         _modelled(fit.model.replace("measured", "fit").capitalize(), fit.curves, bep, q, *pen)
         for fit, pen in zip(result.models, pens, strict=True)
     ]
-    pairs.append([marks("Measured", flow, y, "white") for y in (points.head, points.power / KW)])
+    pairs.append([marks("Measured", (flow, y), "white") for y in (points.head, points.power / KW)])
     caption = "Each model is given the measured BEP."
     return _head_and_power("Measured curves against the models", caption, pairs, style)

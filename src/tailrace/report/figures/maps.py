@@ -48,8 +48,8 @@ def outlines(markets: Sequence[Market], colour: str, halo: bool = False) -> Iter
         name = f"Market at {fixed(market.speed_rpm)} rpm"
         shared = {"legendgroup": name, "hoverinfo": "skip"}
         if halo:
-            yield line(name, flow / LPS, head, "white", 3) | shared | {"showlegend": False}
-        yield line(name, flow / LPS, head, colour, 1.4, _DASHES[k % len(_DASHES)]) | shared
+            yield line(name, (flow / LPS, head), "white", 3) | shared | {"showlegend": False}
+        yield line(name, (flow / LPS, head), colour, 1.4, _DASHES[k % len(_DASHES)]) | shared
 
 
 def _colour_range(values: Floats, objective: str) -> tuple[dict[str, Any], str]:
@@ -98,9 +98,8 @@ def _surface(study: Study, grid: Grid, style: Style) -> tuple[Trace, str]:
 
 
 def _pumps(name: str, names: list[str], beps: Any, colour: str, symbol: str, size: int) -> Trace:
-    flow, head = np.reshape(beps, (-1, 2)).T
     hover = named_points(names, "L/s", "m")
-    return marks(name, flow, head, colour, symbol, size, customdata=names, **hover)
+    return marks(name, np.reshape(beps, (-1, 2)).T, colour, symbol, size, customdata=names, **hover)
 
 
 def _units(name: str, designs: Sequence[Design], colour: str, symbol: str, size: int) -> Trace:
@@ -129,7 +128,7 @@ def objective_map(
     data.append(_units("First choice", pumps[:1], RED, "diamond", 13))
     if best.energy_kwh_year > 0:
         beps = np.array([(unit.bep_flow_lps, unit.bep_head_m) for unit in best.units])
-        data.append(marks("Best BEP", *beps.T, "white", "star", 16))
+        data.append(marks("Best BEP", beps.T, "white", "star", 16))
     layouts = list(dict.fromkeys(kind.layout for kind in grid.kinds))
     count = grid.kinds[0].count
     caption = (
@@ -139,7 +138,11 @@ def objective_map(
     if any(design.shortlisted and design.layout not in layouts for design in pumps):
         caption += " Some pumps are shortlisted in another layout."
     return figure(
-        *("The map of machines", caption, [trace for trace in data if trace["x"]], style, 540),
+        "The map of machines",
+        caption,
+        [trace for trace in data if trace["x"]],
+        style,
+        540,
         xaxis=axis("BEP flow (L/s)", range=_edges(grid.flows / LPS), showgrid=False),
         yaxis=axis("BEP head (m)", range=_edges(grid.heads), showgrid=False),
     )
@@ -147,7 +150,8 @@ def objective_map(
 
 def effectiveness_maps(maps: EffectivenessMap, style: Style = DEFAULT) -> Figure:
     """Capability, flexibility, reliability and their product, over diameter and back pressure."""
-    data, layout, titles = [], {}, []
+    data, titles = [], []
+    layout: dict[str, Any] = {}
     across, down = domains(2, 0.09), domains(2, 0.15)[::-1]
     for k, name in enumerate(("Capability", "Flexibility", "Reliability", "Effectiveness")):
         row, column, n = k // 2, k % 2, suffix(k)
@@ -162,7 +166,7 @@ def effectiveness_maps(maps: EffectivenessMap, style: Style = DEFAULT) -> Figure
             "hovertemplate": "%{x:.3f} m impeller, %{y:.1f} m behind: %{z:.2f}",
         }
         at = [maps.design_diameter_m], [maps.design_back_pressure_m]
-        design = marks("The design, at today's pressure", *at, "white", "star", 13)
+        design = marks("The design, at today's pressure", at, "white", "star", 13)
         data += [on_panel(surface, k, k), on_panel(design, k, k) | {"showlegend": k == 0}]
         plain = {"showgrid": False, "zeroline": False}
         layout[f"xaxis{n}"] = axis(
@@ -177,7 +181,9 @@ def effectiveness_maps(maps: EffectivenessMap, style: Style = DEFAULT) -> Figure
         f"Machines similar to the design, at {fixed(maps.speed_rpm)} rpm. Capability is the share "
         "of the energy recovered, flexibility what is kept of it when the back pressure moves, and "
         "reliability the life beside that at the BEP. Effectiveness is their product.",
-        *(data, style, 640),
+        data,
+        style,
+        640,
         coloraxis={"colorscale": style.colours(), "cmin": 0, "cmax": 1, "colorbar": bar},
         annotations=titles,
         **layout,

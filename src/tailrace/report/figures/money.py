@@ -96,9 +96,9 @@ def ranges(designs: Sequence[Design], a: Assumptions, style: Style = DEFAULT) ->
         low, middle, high, predicted = np.array(figures, float).T
         ends = np.column_stack([low, high, np.nan * low]).ravel()
         return [
-            line("P90 to P10", ends, np.repeat(rows, 3), SKY, 9) | {"hoverinfo": "x"},
-            marks("P50", middle, rows, INK, hoverinfo="x+name"),
-            marks("As predicted", predicted, rows, "white", "diamond", hoverinfo="x+name"),
+            line("P90 to P10", (ends, np.repeat(rows, 3)), SKY, 9) | {"hoverinfo": "x"},
+            marks("P50", (middle, rows), INK, hoverinfo="x+name"),
+            marks("As predicted", (predicted, rows), "white", "diamond", hoverinfo="x+name"),
         ]
 
     energies = [
@@ -109,7 +109,7 @@ def ranges(designs: Sequence[Design], a: Assumptions, style: Style = DEFAULT) ->
         "Energy (kWh/year)": panel(list(energies)),
         f"NPV ({a.currency})": panel([(d.npv_p90, d.npv_p50, d.npv_p10, d.npv) for d in designs]),
     }
-    caption = "A pump falls within its bar eight times in ten. Pumps whose bars overlap may change places."
+    caption = "A pump falls within its bar eight times in ten, so the order may change."
     names = [design.pump or "" for design in designs]
     return _rows("The range of energy and NPV", caption, names, panels, style)
 
@@ -120,10 +120,14 @@ def cash_flow(design: Design, a: Assumptions, style: Style = DEFAULT) -> Figure:
         _bars("Investment", cash[:1]) | {"showlegend": True},
         _bars("Revenue less upkeep", cash[1:])
         | {"x": list(year[1:]), "marker": {"color": BLUE}, "showlegend": True},
-        line("Running total, discounted", year, total, INK) | {"mode": "lines+markers"},
+        line("Running total, discounted", (year, total), INK) | {"mode": "lines+markers"},
     ]
     return figure(
-        *("Cash flow over the years", "The line ends at the NPV.", data, style, 370),
+        "Cash flow over the years",
+        "The line ends at the NPV.",
+        data,
+        style,
+        370,
         xaxis=axis("Time (years)", showgrid=False, zeroline=False, dtick=max(a.years // 12, 1)),
         barmode="overlay",
         yaxis=axis(f"Money ({a.currency})"),

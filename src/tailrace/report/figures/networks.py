@@ -66,7 +66,10 @@ def _sites(result: Screening, places: dict[int, Any], *units: str) -> list[Trace
         if ranked:
             about = [_about(r, site, result.assumptions.currency) for r, site in ranked.items()]
             trace = marks(
-                *(name, *np.array([places[rank] for rank in ranked]).T, colour, symbol),
+                name,
+                np.array([places[rank] for rank in ranked]).T,
+                colour,
+                symbol,
                 size=13 if len(places) < 40 else 8,
                 customdata=[[site.name, site.source, site.valve] for site in ranked.values()],
                 **named_points(about, *units),
@@ -87,7 +90,11 @@ def _over_market(
     logarithmic = {"type": "log", "tickvals": ticks, "ticktext": [f"{t:,g}" for t in ticks]}
     caption = f"A site inside the bounds has pumps of about its size. {caption}".strip()
     return figure(
-        *(title, caption, [*outlines(markets, GREY), *sites], style, 480),
+        title,
+        caption,
+        [*outlines(markets, GREY), *sites],
+        style,
+        480,
         xaxis=axis("Mean flow (L/s)", **logarithmic),
         yaxis=axis("Mean head (m)", **logarithmic),
     )
@@ -97,7 +104,7 @@ def site_over_market(study: Study, style: Style = DEFAULT) -> Figure:
     """Why a site suits no pump, or needs several."""
     site = study.site
     flow, head = (np.average(v, weights=site.weight * site.active) for v in (site.flow, site.head))
-    mark = marks("The site", [flow / LPS], [head], RED, "diamond", 14)
+    mark = marks("The site", ([flow / LPS], [head]), RED, "diamond", 14)
     title = "The site over the market's bounds"
     return _over_market(title, "", study.stock.markets(), [mark], style)
 
@@ -129,7 +136,7 @@ class _Sheet:
         stop = np.full((1, 2), np.nan)
         parts = [part for n in names for part in (self.network.link_lines[self.link[n]], stop)]
         xy = np.vstack([*parts, stop]) - self.corner
-        return line(name, *xy.T, colour, width) | {"hoverinfo": "skip"}
+        return line(name, xy.T, colour, width) | {"hoverinfo": "skip"}
 
     def base(self) -> list[Trace]:
         network = self.network
@@ -137,14 +144,18 @@ class _Sheet:
         for kind, symbol in (("reservoir", "triangle-up"), ("tank", "pentagon")):
             if found := [k for k, own in enumerate(network.node_kinds) if own == kind]:
                 hover = named_points([network.node_ids[k] for k in found])
-                data.append(marks(kind.title(), *self.nodes[found].T, INK, symbol, 11, **hover))
+                data.append(marks(kind.title(), self.nodes[found].T, INK, symbol, 11, **hover))
         return data
 
     def figure(self, title: str, caption: str, data: list[Trace], style: Style) -> Figure:
         if self.network.schematic:
             caption += " The model has no coordinates, so the layout is schematic."
         return figure(
-            *(title, caption, data, style, 560),
+            title,
+            caption,
+            data,
+            style,
+            560,
             xaxis={"visible": False},
             yaxis={"visible": False, "scaleanchor": "x"},
             dragmode="pan",
@@ -160,7 +171,7 @@ def network_map(result: Screening, network: NetworkMap, style: Style = DEFAULT) 
     data = sheet.base()
     if shut := {v.valve: v.reason for v in result.shut if v.valve and v.source == network.name}:
         hover = named_points([f"{valve}: {reason}" for valve, reason in shut.items()])
-        data.append(marks("Shut", *np.array([*map(sheet.middle, shut)]).T, GREY, "x", 11, **hover))
+        data.append(marks("Shut", np.array([*map(sheet.middle, shut)]).T, GREY, "x", 11, **hover))
     data += _sites(result, places)
     return sheet.figure(f"The valves of {network.name}", "Numbers are ranks.", data, style)
 
@@ -171,7 +182,7 @@ def _turbines(sheet: _Sheet, result: Placement) -> list[Trace]:
     links = [turbine.link for turbine in result.turbines]
     hover = named_points([f"{t.link}: {number(t.power_kw)} kW" for t in result.turbines])
     at = np.array([*map(sheet.middle, links)]).T
-    return [_labelled(marks("Turbine", *at, RED, "diamond", 15, customdata=links, **hover), links)]
+    return [_labelled(marks("Turbine", at, RED, "diamond", 15, customdata=links, **hover), links)]
 
 
 def pressures(result: Placement, after: bool, style: Style = DEFAULT) -> Figure:
@@ -182,7 +193,7 @@ def pressures(result: Placement, after: bool, style: Style = DEFAULT) -> Figure:
     about = [f"{j}: {fixed(p, 1)} m" for j, p in zip(result.junctions, values, strict=True)]
     at = sheet.nodes[[node[junction] for junction in result.junctions]].T
     size = 12 if count < 60 else 7 if count < 500 else 4.5
-    junctions = marks("Junctions", *at, listed(values), size=size, **named_points(about))
+    junctions = marks("Junctions", at, listed(values), size=size, **named_points(about))
     bar = {"title": {"text": "Lowest pressure (m)", "side": "right"}, "thickness": 14}
     junctions["marker"] |= {
         "colorscale": style.colours(),
@@ -226,7 +237,7 @@ def flow_shift(result: Placement, style: Style = DEFAULT) -> Figure:
 def power_curve(points: Sequence[CurvePoint], by_count: bool, style: Style = DEFAULT) -> Figure:
     """Power against the number of turbines, or against the minimum pressure."""
     x = [point.turbines if by_count else point.min_pressure_m for point in points]
-    trace = line("Power", x, [point.power_kw for point in points], BLUE) | {
+    trace = line("Power", (x, [point.power_kw for point in points]), BLUE) | {
         "mode": "lines+markers",
         "marker": {"size": 9},
         "hovertext": [escape(", ".join(point.links)) for point in points],
@@ -234,7 +245,10 @@ def power_curve(points: Sequence[CurvePoint], by_count: bool, style: Style = DEF
     }
     return figure(
         f"Power against {'the number of turbines' if by_count else 'the minimum pressure'}",
-        *("The best placement found for each, net of extra pumping.", [trace], style, 340),
+        "The best placement found for each, net of extra pumping.",
+        [trace],
+        style,
+        340,
         xaxis=axis("Turbines (count)", dtick=1) if by_count else axis("Minimum pressure (m)"),
         yaxis=axis("Power (kW)", rangemode="tozero"),
     )

@@ -15,10 +15,8 @@ Trace: TypeAlias = dict[str, Any]
 # All run from dark to light or the reverse, so they read in grey and with any colour vision.
 COLOUR_MAPS = ("viridis", "cividis", "plasma", "inferno", "magma", "blues", "greys")
 # Okabe and Ito's palette for colour-blind readers.
-BLUE, ORANGE, GREEN, RED, SKY, PINK = (
-    *("#0072B2", "#E69F00", "#009E73"),
-    *("#D55E00", "#56B4E9", "#CC79A7"),
-)
+BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
+RED, SKY, PINK = "#D55E00", "#56B4E9", "#CC79A7"
 INK, GREY, PALE, GRID = "#1B2A38", "#77848F", "#BFC8D0", "#E7EBEF"
 
 
@@ -93,21 +91,23 @@ def names_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
     return axis("", showgrid=False, zeroline=False, **ticks, **more)
 
 
-def scatter(name: str, x: Any, y: Any, mode: str, **more: Any) -> Trace:
+def scatter(name: str, xy: Any, mode: str, **more: Any) -> Trace:
+    """`xy` is a pair: every x, and every y."""
+    x, y = xy
     trace = {"type": "scatter", "mode": mode, "name": escape(name)}
     return {**trace, "x": listed(x), "y": listed(y), **more}
 
 
-def line(name: str, x: Any, y: Any, colour: str, width: float = 2, dash: str = "solid") -> Trace:
-    return scatter(name, x, y, "lines", line={"color": colour, "width": width, "dash": dash})
+def line(name: str, xy: Any, colour: str, width: float = 2, dash: str = "solid") -> Trace:
+    return scatter(name, xy, "lines", line={"color": colour, "width": width, "dash": dash})
 
 
 def marks(
-    name: str, x: Any, y: Any, colour: Any, symbol: str = "circle", size: Any = 9, **more: Any
+    name: str, xy: Any, colour: Any, symbol: str = "circle", size: Any = 9, **more: Any
 ) -> Trace:
     edge = {"color": INK if colour == "white" else "white", "width": 1}
     marker = {"color": colour, "symbol": symbol, "size": size, "line": edge}
-    return scatter(name, x, y, "markers", marker=marker, **more)
+    return scatter(name, xy, "markers", marker=marker, **more)
 
 
 def named_points(names: Sequence[str], x_unit: str = "", y_unit: str = "") -> dict[str, Any]:
@@ -143,8 +143,8 @@ def figure(
         "meta": {"title": title, "caption": caption},
         "font": {"family": "Segoe UI, Helvetica, Arial, sans-serif", "size": size, "color": INK},
         "height": round(height * max(size / 13, 1) ** 0.7),
-        "margin": {"l": 60, "r": 20, "t": round(6.5 * size), "b": 45},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "margin": {"l": 60, "r": 20, "t": round(4 * size), "b": 45},
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "hovermode": "closest",
@@ -159,5 +159,6 @@ def untitled(drawn: Figure) -> Figure:
     """The figure without its title or the room for it, for a page that shows `layout.meta`."""
     layout = {key: value for key, value in drawn["layout"].items() if key != "title"}
     top = round(2.2 * layout["font"]["size"])
-    layout["height"] -= layout["margin"]["t"] - top
+    layout["height"] -= round(4 * layout["font"]["size"])
+    layout["legend"] = layout["legend"] | {"y": 1.01, "yref": "paper"}
     return {"data": drawn["data"], "layout": layout | {"margin": layout["margin"] | {"t": top}}}

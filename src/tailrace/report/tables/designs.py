@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -20,7 +21,7 @@ from tailrace.report.formats import (
     counted,
     percent,
 )
-from tailrace.report.tables.table import Column, Field, Table, tabulate
+from tailrace.report.tables.table import Column, Field, Table, tabulate, through
 from tailrace.report.words import machine
 from tailrace.units import HOURS_PER_YEAR
 
@@ -100,11 +101,8 @@ def design_fields(
     """Every figure, as detail but for the keys in `shown`. `of` finds a record's design."""
     keys = {*shown.split(), *(["effectiveness"] if a.objective == "effectiveness" else [])}
 
-    def field(key: str, column: Column, get: Callable[[Design], Any]) -> Field:
-        flagged = Column(column.label, column.unit, column.format, key not in keys)
-        return flagged, lambda record: get(design) if (design := of(record)) else None
-
-    return [field(key, *parts) for key, parts in design_columns(a).items()]
+    columns = design_columns(a).items()
+    return through(of, [(replace(c, detail=key not in keys), get) for key, (c, get) in columns])
 
 
 def compared(title: str, named: Mapping[str, Design], a: Assumptions, note: str = "") -> Table:

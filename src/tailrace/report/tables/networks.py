@@ -7,13 +7,15 @@ from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING
 
 from tailrace.report.formats import OBJECTIVES
-from tailrace.report.tables.designs import design_fields
-from tailrace.report.tables.table import Column, Field, Table, tabulate
+from tailrace.report.tables.designs import design_fields, pump_duty_fields
+from tailrace.report.tables.table import Column, Field, Table, tabulate, through
 from tailrace.report.words import machine
+from tailrace.units import DAY
 
 if TYPE_CHECKING:
     from tailrace.network.export import Export
     from tailrace.placement.results import CurvePoint, Placement
+    from tailrace.plant.site import Reading
     from tailrace.screening.results import Screening
 
 
@@ -27,11 +29,6 @@ def _sites(result: Screening) -> Table:
         (Column("Rank", "", "whole"), lambda site: ranks[id(site)]),
         (Column("Site"), "name"),
         (Column("File", detail=True), "source"),
-        (Column("Rows", "", "whole", True), "site.rows"),
-        (
-            Column("Coverage", "", "percent", True),
-            lambda s: s.site.reading and s.site.reading.coverage,
-        ),
         (Column("Mean flow", "L/s", "number", True), "site.mean_flow_lps"),
         (Column("Mean head", "m", "number", True), "site.mean_head_m"),
         (Column("Available", "kWh/year", "amount"), "site.available_kwh_year"),
@@ -41,6 +38,26 @@ def _sites(result: Screening) -> Table:
     ]
     note = f"Ranked by {OBJECTIVES[a.objective]}. Marked sites pay."
     return tabulate("Sites", fields, result.sites, note, attrgetter("pays"))
+
+
+def _readings(result: Screening) -> Table:
+    def left_out(read: Reading) -> str | None:
+        return "; ".join(f"{count:,}: {why}" for why, count in read.left_out) or None
+
+    def columns(read: Reading) -> str:
+        return "; ".join(f"{c.name} as {c.role} ({c.unit})" for c in read.columns)
+
+    fields: list[Field] = [
+        (Column("Site"), "name"),
+        (Column("Rows used", "", "whole"), "site.rows"),
+        (Column("Period", "days", "tenths"), lambda s: s.site.reading.period_s / DAY),
+        (Column("Step", "minutes", "number"), lambda s: s.site.reading.step_s / 60),
+        (Column("Coverage", "", "percent"), "site.reading.coverage"),
+        (Column("Columns"), lambda s: columns(s.site.reading)),
+        (Column("Rows left out"), lambda s: left_out(s.site.reading)),
+    ]
+    logs = [site for site in result.sites if site.site.reading and site.valve is None]
+    return tabulate("The logs", fields, logs)
 
 
 def screening(result: Screening) -> dict[str, Table]:
@@ -63,14 +80,12 @@ def screening(result: Screening) -> dict[str, Table]:
         "totals": tabulate("Totals", sums, totals.items() if result.sites else ()),
         "shut": tabulate("Shut, or without energy", shut, result.shut),
         "failed": tabulate("Failed", failed, result.failed),
+        "logs": _readings(result),
     }
 
 
 def _turbines(result: Placement) -> Table:
     cash = result.assumptions.currency
-
-    def of_design(key: str, column: Column) -> Field:
-        return column, lambda turbine: getattr(turbine.design, key, None)
 
     fields: list[Field] = [
         (Column("Link"), "link"),
@@ -81,9 +96,6 @@ def _turbines(result: Placement) -> Table:
         (Column("Power", "kW", "number"), "power_kw"),
         (Column("Energy", "kWh/year", "amount"), "energy_kwh_year"),
         (Column("Bypassed", "", "percent", True), "bypass_share"),
-        of_design("bep_flow_lps", Column("BEP flow", "L/s", "number", True)),
-        of_design("bep_head_m", Column("BEP head", "m", "number", True)),
-        of_design("speed_rpm", Column("Speed", "rpm", "whole", True)),
         (Column("Investment", cash, "amount"), "investment"),
         (Column("NPV", cash, "amount"), "npv"),
     ]
@@ -92,6 +104,22 @@ def _turbines(result: Placement) -> Table:
         "water saved and extra pumping."
     )
     return tabulate("Turbines", fields, result.turbines, note)
+
+
+def _machines(result: Placement) -> Table:
+    """Ideal turbines have no machine."""
+    sized = [(t.link, t.design.units[0]) for t in result.turbines if t.design]
+    wanted: list[Field] = [
+        (Column("BEP flow", "L/s", "number"), "bep_flow_lps"),
+        (Column("BEP head", "m", "number"), "bep_head_m"),
+        (Column("Speed", "rpm", "whole"), "speed_rpm"),
+        *pump_duty_fields(),
+        (Column("Generator rating", "kW", "number"), "supplier.generator_kw"),
+    ]
+    fields = [(Column("Link"), itemgetter(0)), *through(itemgetter(1), wanted)]
+    return tabulate(
+        "The machines", fields, sized, "Made to measure; the pump duty is for a supplier."
+    )
 
 
 def _curve(title: str, points: Sequence[CurvePoint], cash: str) -> Table:
@@ -148,6 +176,7 @@ def placement(result: Placement) -> dict[str, Table]:
     note = "Each pump is run on its site's flow and head, with the other turbines as placed."
     return {
         "turbines": _turbines(result),
+        "machines": _machines(result),
         "pumps": tabulate("Pumps for each site", fields, offers, note),
         "by_count": _curve("By number of turbines", result.by_count, a.currency),
         "by_pressure": _curve("By minimum pressure", result.by_pressure, a.currency),

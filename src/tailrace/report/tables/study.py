@@ -61,7 +61,8 @@ def _value(value: object) -> str:
 
 def assumptions(used: Assumptions, placement: bool = False) -> Table:
     """Every assumption, with those that differ from the default marked."""
-    rows, marked = [], []
+    rows: list[tuple[str, ...]] = []
+    marked = []
     for name, setting in describe().items():
         if setting.group == "Placement" and not placement:
             continue

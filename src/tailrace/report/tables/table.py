@@ -64,6 +64,19 @@ class Table:
 Field: TypeAlias = tuple[Column, str | Callable[[Any], Any]]
 
 
+def _getter(get: str | Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return attrgetter(get) if isinstance(get, str) else get
+
+
+def through(part: Callable[[Any], Any], fields: Iterable[Field]) -> list[Field]:
+    """Fields that read a part of each record, and have no value where it lacks that part."""
+
+    def reader(get: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        return lambda record: get(found) if (found := part(record)) else None
+
+    return [(column, reader(_getter(get))) for column, get in fields]
+
+
 def tabulate(
     title: str,
     fields: Iterable[Field],
@@ -74,7 +87,7 @@ def tabulate(
 ) -> Table:
     """A table of records, without the columns in which none has a value."""
     fields, records = list(fields), list(records)
-    getters = [attrgetter(get) if isinstance(get, str) else get for _, get in fields]
+    getters = [_getter(get) for _, get in fields]
     values = ([get(record) for get in getters] for record in records)
     rows = tuple(tuple(None if is_missing(value) else value for value in row) for row in values)
     standing = tuple(k for k, record in enumerate(records) if marked and marked(record))
