@@ -53,7 +53,8 @@ def cases() -> Iterator[Case]:
             memory = peak_mb(path)
             yield Case(
                 f"Read {ROWS:,} rows, {form}",
-                f"{ours:.2f} s against {theirs:.2f} s for pandas ({ours / theirs:.1f}×), {memory:.0f} MB",
+                f"{ours:.2f} s against {theirs:.2f} s for pandas ({ours / theirs:.1f}×), "
+                f"{memory:.0f} MB",
                 "at most 3× pandas, under 1,000 MB, the same values",
                 bool(same and ours <= 3 * theirs and memory < 1000),
             )

@@ -137,6 +137,8 @@ def test_unreadable_times_are_not_taken_for_hours():
         ("time,flow (L/s),upstream (m),level (m)", "downstream"),
         ("time,flow (L/s),pressure (m),pressure (m)", "upstream"),
         ("time,flow (L/s),flow (L/s),head (m)", "flow"),
+        ("time,flow M3,upstream (m),downstream (m)", "flow_unit"),
+        ("time,flow (L/s),Potters Bar inlet pressure,downstream (m)", "head_unit"),
         ("time,FT101,PT101,PT102", "flow"),
     ],
 )

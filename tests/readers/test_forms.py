@@ -321,3 +321,39 @@ def test_frame(zone):
     site = read_frame(pd.DataFrame({"Q (L/s)": FLOW, "P1 (m)": UP, "P2 (m)": DOWN}, index=index))
     assert_same(site)
     np.testing.assert_allclose(site.downstream, DOWN)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("time,FlowLps,InletBar,OutletBar", "{t},{q},{U},{D}"),
+        ("time,Flow (m?/h),P in bar,P out bar", "{t},{Q},{U},{D}"),
+        ("time,Q (L/s),P1-P2 (m)", "{t},{q},{h}"),
+        ("time,Q (L/s),Q (m3/h),Δh (m),Chlorine (L/h)", "{t},{q},{Q},{h},2"),
+        ("time,High level zone flow (L/s),Salto (m),Altura depósito (m)", "{t},{q},{h},3"),
+        ("Date,Time,AM/PM,Q (l/s),H (m)", "{t:%m/%d/%Y,%I:%M,%p},{q},{h}"),
+        ("Installed,time,Q (l/s),H (m)", "2019-05-20,{t},{q},{h}"),
+        ("Exported,Site,time,Q (l/s),H (m)", "2025-05-20 10:00,A,{t},{q},{h}"),
+        ("time,Interval,Q (l/s),H (m)", "{t},01:00,{q},{h}"),
+        ("time,Q (l/s),H (m)", "{t:%Y-%m-%dT%H:%M}+01:00[Europe/Rome],{q},{h}"),
+        ("'time','Q (l/s)','H (m)'", "'{t}','{q}','{h}'"),
+        ("Flow units: l/s\nPressure units: m\ntime,flow,upstream,downstream", PLAIN),
+        ("Logger,PRV outlet Mill Lane\ntime,flow (L/s),P1 (m),P2 (m)", PLAIN),
+        ("Flow (L/s),Pressure (m),Battery (V)\n30,40,3\n\n" + HEADER, PLAIN),
+        ("time,Q (l/s),\x1b[32mH (m)\x1b[0m", "{t},{q},{h}"),
+    ],
+)
+def test_columns_and_titles_that_could_mislead(header, form):
+    assert_same(read(text(header, lines(form))))
+
+
+def test_a_logger_on_each_side():
+    inlet = text("time,Q (l/s),Pressure (m)", lines("{t},{q},{u}"), name="inlet.csv")
+    outlet = text("time,Pressure (m),Battery (V)", lines("{t},{d},3"), name="outlet.csv")
+    site = read(inlet, outlet)
+    assert_same(site)
+    assert "taken for the upstream pressure" in site.warnings[0]
+
+
+def test_full_width_digits():
+    assert_same(read(text(HEADER, lines()[0].replace("30", "３０"), lines()[1:])))

@@ -18,17 +18,23 @@ def figures(pump):
 @pytest.mark.parametrize(
     "content",
     [
-        "Model,Speed (rpm),Impeller (mm),Q (m3/h),H (m),Efficiency (%),Price (EUR)\nA 1,1450,254,72,30,75,2500",
+        "Model,Speed (rpm),Impeller (mm),Q (m3/h),H (m),Efficiency (%),Price (EUR)\n"
+        "A 1,1450,254,72,30,75,2500",
         "name,rpm,diameter_m,flow_lps,head_m,efficiency,price\nA 1,1450,0.254,20,30,0.75,2500",
-        "Listino 2024\n\nModello;Giri/min;Girante [mm];Portata [l/min];Prevalenza [m];η [%];Prezzo\n"
+        "Listino 2024\n\n"
+        "Modello;Giri/min;Girante [mm];Portata [l/min];Prevalenza [m];η [%];Prezzo\n"
         "A 1;1.450;254;1.200;30,0;75;€ 2.500,00",
-        "Drehzahl: 1.450 1/min\nTyp;Laufrad (mm);Förderstrom (m³/h);Förderhöhe (m);Wirkungsgrad;Preis (k€)\n"
+        "Drehzahl: 1.450 1/min\n"
+        "Typ;Laufrad (mm);Förderstrom (m³/h);Förderhöhe (m);Wirkungsgrad;Preis (k€)\n"
         "A 1;254;72;30;75 %;2,5",
         "Fabricante;Modelo;Velocidad;Rodete;Caudal;Altura;Rendimiento;Precio;NPSHr\n"
         ";;rpm;mm;m3/h;m.c.a.;%;€;m\nX;A 1;1450;254;72;30;75;2500;3",
-        "Modèle;Vitesse (tr/min);Roue (mm);Débit (m3/h);HMT (m);Rendement (%);Prix;Q max (m3/h)\nA 1;1450;254;72;30;75;2500;99",
-        "Modelo;Rotação (rpm);Rotor (mm);Vazão (m³/h);Altura (mca);Eficiência;Preço\nA 1;1450;254;72;30;0,75;2500",
-        'Pump,RPM,Impeller (in),Flow (gpm),TDH (ft),Eff.,Cost\nA 1,1450,10,317.006,98.425,75%,"$2,500"',
+        "Modèle;Vitesse (tr/min);Roue (mm);Débit (m3/h);HMT (m);Rendement (%);Prix;Q max "
+        "(m3/h)\nA 1;1450;254;72;30;75;2500;99",
+        "Modelo;Rotação (rpm);Rotor (mm);Vazão (m³/h);Altura (mca);Eficiência;Preço\n"
+        "A 1;1450;254;72;30;0,75;2500",
+        "Pump,RPM,Impeller (in),Flow (gpm),TDH (ft),Eff.,Cost\n"
+        'A 1,1450,10,317.006,98.425,75%,"$2,500"',
         "Model  Speed (rpm)  D (mm)  Q (L/s)  Q (m3/h)  H (m)  Eta (%)  Price\n"
         "A 1    1450         254     20       72        30     75       2500",
         "Model,n (rpm),D (mm),Q (L/s),H (m),Shaft power (kW),Price\nA 1,1450,254,20,30,7.848,2500",

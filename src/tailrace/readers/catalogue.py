@@ -27,6 +27,11 @@ _MODEL = names.Vocabulary("model* name nome nombre nom bezeichnung designation")
 _TYPE = names.Vocabulary(
     "pump* pompa pompe bomba typ type tipo size baugrosse machine pat id ref* code"
 )
+# "Pumps as turbines" would name the use, not the mode that the figures were measured in.
+_IN_TURBINE_MODE = (
+    r"turbin\w* ?(?:mode|betrieb|operation|bep)|^turbin\w*$"
+    r"|(?:mod[eo]|modalita|funzionamento) (?:\w+ )?turbin"
+)
 _MAX_ROWS = 200_000
 
 
@@ -77,10 +82,8 @@ def _modes(table: Table, stated: Mode | None) -> list[Mode]:
             modes.append("turbine" if turbine else "pump" if text or not modes else modes[-1])
         return modes
     if stated is None:
-        # "Pumps as turbines" names the use, not the mode that the figures were measured in.
-        mode = r"turbin\w* ?(?:mode|betrieb|operation|bep)|(?:mod[eo]|modalita|funzionamento) (?:\w+ )?turbin|^turbin\w*$"
         lines = [names.words(line) for line in (*table.title, table.grid.sheet)]
-        stated = "turbine" if any(re.search(mode, line) for line in lines) else "pump"
+        stated = "turbine" if any(re.search(_IN_TURBINE_MODE, line) for line in lines) else "pump"
         other = "pump" if stated == "turbine" else "turbine"
         table.notes.append(
             f"{table.source}: flow, head and efficiency were taken as those of {stated} mode. For "
@@ -209,7 +212,8 @@ def _pumps(table: Table) -> list[Pump]:
     if at_end:
         table.notes.append(
             f"{table.source}: efficiency is highest at the end of the curve of "
-            f"{', '.join(at_end[:5])}{' and others' * (len(at_end) > 5)}, so the true BEP may lie beyond it."
+            f"{', '.join(at_end[:5])}{' and others' * (len(at_end) > 5)}, so the true BEP may "
+            "lie beyond it."
         )
     for row in chosen:
         _check(table, row)

@@ -11,7 +11,7 @@ import numpy as np
 from tailrace.errors import InputError
 from tailrace.readers import names
 from tailrace.readers.cells import Rows
-from tailrace.readers.clock import time_columns
+from tailrace.readers.clock import is_half_day, time_columns
 from tailrace.readers.measures import Unit, split_unit, unit_named
 from tailrace.readers.options import LogOptions
 from tailrace.readers.table import Field, Table
@@ -64,21 +64,38 @@ class Channel:
             )
             cell = "".join(top[self.field.index : self.field.index + 1])
             stated.append(unit_named(re.sub(r"^[-+\d., ]+", "", cell)))
-        if self.alone:
-            stated += [split_unit(owner)[1] for owner in self.owners if re.search(r"[(\[]", owner)]
-            pairs = (
-                re.split(r"\s*[:=]\s*|\s+", line.strip("# "), maxsplit=1)
-                for line in self.table.title
+        return next(filter(None, stated), None) or next(self._units_around(), None)
+
+    def _units_around(self) -> Iterator[Unit]:
+        """Units in a title such as `Flow units: L/s`, or in the name of the sheet or file."""
+        is_flow = names.role_of(self.bare, None) in ("flow", "volume")
+        for line in self.table.title:
+            match = re.fullmatch(
+                r"(.*?)\b(?:units?|einheit|unit[aàé]|unidade?)\b[\s:=]*(.+)", line, re.I
             )
-            stated += [unit_named(p[-1]) for p in pairs if names.UNIT.spells(p[0])]
-        return next(filter(None, stated), None)
+            if match and (unit := unit_named(match[2])):
+                about = names.role_of(match[1], None)
+                fits = names.role_of(self.bare, None) and is_flow == (
+                    unit.kind in ("flow", "volume")
+                )
+                if (fits and about in ("flow", "pressure", "head")) or (self.alone and not about):
+                    yield unit
+        for name, unit in map(split_unit, self.owners if self.alone else ()):
+            if unit and names.role_of(name, None):
+                yield unit
 
     @cached_property
     def role(self) -> str:
         role = names.role_of(self.bare, self.unit)
-        if not self.alone or not (role == "pressure" or names.VALUE.spells(self.bare)):
+        nameless = self.alone and not role and not names.ANOTHER_THING.within(self.bare)
+        if not (nameless or role == "pressure" or (self.alone and names.VALUE.spells(self.bare))):
             return role
-        for context in (*self.owners, *self.table.title):
+        others = [f for f in self.table.fields if f is not self.field]
+        if self.rows is not None and not self.alone:
+            return role
+        if any(names.role_of(f.bare, f.unit) not in ("", "flow", "volume") for f in others):
+            return role
+        for context in (*self.owners, *(self.table.title if self.alone else ())):
             wider = names.role_of(split_unit(context)[0], self.unit)
             if wider in ("upstream", "downstream", "head") or (wider and role != "pressure"):
                 return wider
@@ -129,7 +146,7 @@ def _holds_units(table: Table, field: Field) -> bool:
 
 def _keys(table: Table, time: tuple[Field, ...], values: list[Field]) -> list[Field]:
     """The columns that say which channel or site a row belongs to."""
-    top = slice(0, 200_000)
+    top = slice(0, 2 * _MAX_CHANNELS)
     generic = not any(names.role_of(f.bare, None) for f in values if not names.VALUE.spells(f.bare))
     keys = []
     for field in table.fields:
@@ -138,15 +155,16 @@ def _keys(table: Table, time: tuple[Field, ...], values: list[Field]) -> list[Fi
             continue
         if not (field.kind == "text" or (field.kind == "number" and _is_key_name(field))):
             continue
+        if is_half_day(field) or names.TIME.spells(field.name) or "weekday" in field.name.lower():
+            continue
         cells = table.cells(field)
-        if cells.take(top).blank().mean() > 0.2:
+        if cells.take(top).blank().mean() > 0.2 or len(cells.take(top).labels()) > _MAX_CHANNELS:
             continue
         groups = [rows for label, rows in cells.labels().items() if label]
         if len(groups) > min(_MAX_CHANNELS, table.rows / 2):
             continue
-        if generic and (named or names.role_of(*split_unit(cells.show(0)))):
-            keys.append(field)
-        elif len(groups) > 1 and time and _share_times(table, time, groups):
+        lists_channels = generic and (named or names.role_of(*split_unit(cells.show(0))))
+        if lists_channels or (len(groups) > 1 and time and _share_times(table, time, groups)):
             keys.append(field)
     return keys
 

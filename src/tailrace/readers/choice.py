@@ -6,6 +6,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from tailrace.errors import InputError
 from tailrace.readers import names
 from tailrace.readers.channels import Channel
@@ -86,12 +88,17 @@ class Chooser:
                 role,
                 choices,
             )
-        return self._one(role, [c for c in fits if _suits(c.role, role)] or fits)
+        return self._one(
+            role,
+            [c for c in fits if c.role == role]
+            or [c for c in fits if _suits(c.role, role)]
+            or fits,
+        )
 
     def _one(self, role: str, fits: list[Channel]) -> tuple[Channel, ...]:
         fits = [c for c in fits if c.time] or fits  # a summary sheet has no times
         series = _series(fits)
-        if len(series) > 1:
+        if len(series) > 1 and not all(_is_copy(other[0], series[0][0]) for other in series[1:]):
             raise self.ambiguous(role, self.offer(fits))
         return series[0]
 
@@ -181,7 +188,17 @@ class Chooser:
 
 
 def _suits(found: str, role: str) -> bool:
-    return found == role or (found, role) == ("volume", "flow")
+    return found in (role, "volume" if role == "flow" else "pressure")
+
+
+def _is_copy(channel: Channel, of: Channel) -> bool:
+    """Whether a column is another over again, in a second unit."""
+    if channel.table is not of.table or channel.rows is not None or channel.bare != of.bare:
+        return False
+    if not (channel.unit and of.unit) or channel.unit == of.unit:
+        return False
+    ours, theirs = (np.nansum(c.table.numbers(c.field).values) for c in (channel, of))
+    return math.isclose(ours * channel.unit.factor, theirs * of.unit.factor, rel_tol=0.005)
 
 
 def _series(channels: list[Channel]) -> list[tuple[Channel, ...]]:

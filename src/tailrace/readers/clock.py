@@ -57,6 +57,29 @@ def _counts_time(field: Field) -> bool:
     return names.TIME.within(field.name) and (field.index < 2 or names.TIME.spells(field.bare))
 
 
+def _is_a_length(field: Field) -> bool:
+    return field.kind == "clock" and field.index > 0 and _NOT_A_CLOCK.within(field.name)
+
+
+def is_half_day(field: Field) -> bool:
+    return names.words(field.name) in ("am pm", "ampm")
+
+
+def _varies(table: Table, group: tuple[Field, ...]) -> bool:
+    """Whether it is not just, say, the date of the export on every row."""
+    rows = [table.grid.row(table.first + table.rows * part // 7) for part in range(7)]
+    return (
+        len(
+            {
+                tuple(row[f.index] for f in group)
+                for row in rows
+                if len(row) > max(f.index for f in group)
+            }
+        )
+        > 1
+    )
+
+
 def _is_dotted_clock(field: Field, date: Field) -> bool:
     """Whether cells such as 10.11.12 beside a date are times of day, by their header."""
     return field is not date and field.kind == "date" and _CLOCK.spells(field.name)
@@ -64,7 +87,7 @@ def _is_dotted_clock(field: Field, date: Field) -> bool:
 
 def time_columns(table: Table) -> list[tuple[Field, ...]]:
     """The columns that make up each time in the table, from the left."""
-    fields = [field for field in table.fields if field.kind not in ("text", "")]
+    fields = [f for f in table.fields if f.kind not in ("text", "") and not _is_a_length(f)]
     found: list[tuple[Field, ...]] = []
     parts = [
         next((f for f in fields if f.kind in ("number", "clock") and part.spells(f.name)), None)
@@ -88,7 +111,7 @@ def time_columns(table: Table) -> list[tuple[Field, ...]]:
         return [(*filter(None, parts), *(f for g in found[:1] for f in g if f not in parts))]
     if found:
         dated = [group for group in found if len(group) > 1 or group[0].kind != "clock"]
-        return dated or found
+        return [group for group in dated if _varies(table, group)] or dated or found
     counting = [field for field in fields if _counts_time(field)]
     if len(counting) > 1 and counting[1].index == counting[0].index + 1:
         return [tuple(counting[:2])]
@@ -107,14 +130,14 @@ def _numeric_date(values: Floats) -> tuple[Floats, str] | None:
         return None
     low, high = np.quantile(known, [0.02, 0.98], method="nearest")
     for digits in (0, 2, 4, 6):  # 20240312, then with hours, minutes and seconds
-        if 19900101 <= low / 10**digits and high / 10**digits < 21000000:
+        if low / 10**digits >= 19900101 and high / 10**digits < 21000000:
             date, time = np.divmod(values, 10.0**digits)
             time *= 10.0 ** (6 - digits)
             days = civil_days(date // 10000, date // 100 % 100, date % 100)
             if np.isfinite(days).sum() > 0.9 * known.size:
                 seconds = time // 10000 * HOUR + time // 100 % 100 * 60 + time % 100
                 return days * DAY + seconds, "yyyymmdd"
-    if 30000 < low and high < 70000:
+    if low > 30000 and high < 70000:
         return np.round((values - _EXCEL_1970) * DAY), "spreadsheet serial dates"
     for scale, unit in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")):
         if 5e8 * scale < low and high < 4e9 * scale:
@@ -213,8 +236,15 @@ def read_clock(table: Table, fields: tuple[Field, ...], options: LogOptions) -> 
             return clock
     else:
         clock = _from_text(table, first, options, alone=not rest)
-    if rest:
+    if len(rest) == 1 and rest[0].kind == "stamp":
+        whole = _from_text(table, rest[0], options, alone=True)
+        if whole.dated and np.nanmax(whole.local, initial=0) > 3650 * DAY:
+            return whole
+    if rest and not (first.kind == "stamp" and np.nanmax(clock.local % DAY, initial=0) > 0):
         seconds, offset = _time_of_day(table, rest[0])
+        for half in filter(is_half_day, table.fields):
+            late = [text.lower().startswith("p") for text in table.cells(half).strings()]
+            seconds = seconds % (DAY / 2) + np.array(late) * DAY / 2
         if len(rest) > 1:
             seconds = seconds + table.numbers(rest[1]).values * 60
         days = _fill_down(np.floor(clock.local / DAY), table.cells(first).blank())
@@ -244,22 +274,21 @@ def _from_text(table: Table, field: Field, options: LogOptions, alone: bool) -> 
 
 
 def _count_rows(table: Table, options: LogOptions) -> Clock:
-    for field in table.fields:
-        example = table.cells(field).show(0) if field.kind == "text" else ""
-        if (names.TIME.spells(field.bare) and example) or re.search(r"\d:\d\d", example):
-            if options.step is None:
-                raise InputError(
-                    f"{table.place(0, field)}: '{example}' cannot be read as a time. Write times "
-                    "as 2024-03-12 14:30, or give --step if the rows are evenly spaced.",
-                    "step",
-                )
     step = step_seconds(options)
+    for field in table.fields:
+        example = table.cells(field).show(0) if field.kind == "text" and step is None else ""
+        if (names.TIME.spells(field.bare) and example) or re.search(r"\d:\d\d", example):
+            raise InputError(
+                f"{table.place(0, field)}: '{example}' cannot be read as a time. Write times "
+                "as 2024-03-12 14:30, or give --step if the rows are evenly spaced.",
+                "step",
+            )
+    numeric = [field for field in table.fields if field.kind == "number"]
     filled = np.zeros(table.rows, bool)
-    for field in table.fields[:20]:
-        if field.kind == "number":
-            filled |= ~np.isnan(table.numbers(field).values)
-    if sum(field.kind == "number" for field in table.fields) == 1:
-        filled |= ~table.cells(next(f for f in table.fields if f.kind == "number")).blank()
+    for field in numeric[:20]:
+        filled |= ~np.isnan(table.numbers(field, large=True).values)
+    if len(numeric) == 1:
+        filled |= ~table.cells(numeric[0]).blank()
     filled &= ~table.footer
     local = np.where(filled, (np.cumsum(filled) - 1) * (step or HOUR), np.nan)
     if step is None:

@@ -26,7 +26,8 @@ _PRICE = names.Vocabulary(
     "price cost prezzo costo precio coste preco custo prix cout *preis kosten"
 )
 _ANOTHER = names.Vocabulary(
-    "min max minim* maxim* massim* npsh* suction nozzle flange dn specific ns nq motor motore moteur "
+    "min max minim* maxim* massim* npsh* suction nozzle flange dn specific ns nq motor motore "
+    "moteur "
     "shut* runaway hydraulic idraulica hidraulica hydraulique hydraulische uncertainty error stages"
 )
 _PORT = names.Vocabulary("discharge outlet inlet pipe shaft")

@@ -107,6 +107,8 @@ def read_text(file: NamedBytes, encoding: str | None) -> Grid:
             f"{file.name}: this is a web page, XML or JSON, not a table. Export it as CSV, or "
             "open it in a spreadsheet and save it as XLSX."
         )
+    if re.match(rb"'[^'\n]*'[,;\t]'", data) and b'"' not in data:
+        data = data.replace(b"'", b'"')
     lines = _head(data)
     wrapped = [line for line in lines if line.strip()]
     if wrapped and all(re.fullmatch(r'"(?:[^"]|"")*[,;\t](?:[^"]|"")*"', x) for x in wrapped):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from tailrace.readers import names
 from tailrace.readers.measures import split_unit, unit_named
@@ -59,9 +60,8 @@ def _first_row(rows: list[list[str]], kinds: list[list[str]]) -> int | None:
     for index in range(first - 1, top, -1):
         own_times, own_numbers = patterns[index]
         filled = [cell for cell in rows[index] if cell]
-        if own_times & times or (not times and own_numbers & numbers and top >= 0):
-            first = index
-        elif own_numbers & numbers and not any(map(names.is_known, filled)) and not times:
+        numeric = own_numbers & numbers and (top >= 0 or not any(map(names.is_known, filled)))
+        if own_times & times if times else numeric:
             first = index
         elif len(filled) > 1 and top < 0:
             break
@@ -97,9 +97,14 @@ def _header_rows(rows: list[list[str]], kinds: list[list[str]], used: list[int])
         comment = rows[index][0].startswith(("#", "//")) and not any(map(unit_named, rows[index]))
         if "text" in own and "number" not in own and not ruled and not comment:
             chosen.append(index)
+    own = [rows[best][i] for i in rest]
+    enough = len(set(own)) == len(own) and all(map(names.is_known, own))
     for index in range(best - 1, -1, -1):
-        if not (any(rows[index][i] for i in rest) and _is_label(rows[index][used[0]])):
+        cells = [rows[index][i] for i in rest]
+        if not (any(cells) and _is_label(rows[index][used[0]])):
             break
+        if enough and not all(cells) and not any(split_unit(cell)[1] for cell in cells):
+            break  # a title, since the names need no more
         chosen.append(index)
     return chosen
 
@@ -124,7 +129,7 @@ def find_header(rows: list[list[str]]) -> Header | None:
         if len(filled) == len(used) and not all(row[i] for i in used) and any(row[used[-1] + 1 :]):
             row[:] = [filled[used.index(i)] if i in used else "" for i in range(width)]
     block = [rows[i] for i in sorted(chosen)]
-    for upper, lower in zip(block, block[1:], strict=False):  # cells merged, then saved as text
+    for upper, lower in pairwise(block):  # cells merged, then saved as text
         for i in range(1, width):
             beside = column_kinds[i] == column_kinds[i - 1] and lower[i - 1]
             if not upper[i] and lower[i] and beside:
@@ -150,6 +155,8 @@ def column_name(parts: tuple[str, ...]) -> str:
     >>> column_name(("Pressure", "Inlet", "bar"))
     'Pressure Inlet (bar)'
     """
-    named = [p for p in parts if not unit_named(p) or (p is parts[0] and split_unit(p)[0])]
+    named = [p for p in parts if not unit_named(p) or p in ("H", "D")] or list(
+        parts[:1] if len(parts) > 1 else ()
+    )
     units = [p if p[0] in "([" else f"({p})" for p in parts if p not in named]
     return " ".join(named + units) if named else " ".join(parts)

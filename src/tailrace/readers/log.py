@@ -17,6 +17,7 @@ from tailrace.readers.channels import Channel, channels_of, check_time
 from tailrace.readers.checks import site_warnings, span
 from tailrace.readers.choice import Chooser, Pick
 from tailrace.readers.clock import step_seconds
+from tailrace.readers.names import role_of
 from tailrace.readers.numbers import MARKS
 from tailrace.readers.options import LogOptions
 from tailrace.readers.stamps import ORDERS
@@ -113,7 +114,7 @@ def _site(tables: list[Table], options: LogOptions, files: str, name: str) -> Si
     site = Site(values["flow"], head, duration[rows], downstream, time, clock.dated, name=files)
     notes = [note for table in tables for note in table.notes]
     notes += _omissions(reading, files, tracks)
-    notes += _unused(tables, gatherer, picks, channels)
+    notes += _choices_made(tables, gatherer, picks, channels)
     warnings = (*dict.fromkeys(notes), *site_warnings(site))
     return replace(site, name=name, reading=reading, warnings=warnings)
 
@@ -169,7 +170,8 @@ def _from_volume(
             "flow",
         )
     channel.table.notes.append(
-        f"{where} rises and falls, so it was read as the volume of each step, not as a meter reading."
+        f"{where} rises and falls, so it was read as the volume of each step, not as a meter "
+        "reading."
     )
     return volume / duration, []
 
@@ -267,19 +269,29 @@ def _omissions(reading: Reading, files: str, tracks: list[Track]) -> list[str]:
             )
     if reading.coverage < 0.9:
         notes.append(
-            f"The rows used cover {reading.coverage:.0%} of the {span(reading.period_s)} from first "
+            f"The rows used cover {reading.coverage:.0%} of the {span(reading.period_s)} from "
+            "first "
             "to last. The gaps are assumed to be like the rest."
         )
     return notes
 
 
-def _unused(
+def _choices_made(
     tables: list[Table], gatherer: Gatherer, picks: dict[str, Pick], channels: list[Channel]
 ) -> list[str]:
-    """Files and sheets that add nothing, and a head column that the pressures overruled."""
+    """Choices that the user may not expect: unused files and heads, sides taken from titles."""
     read = {channel.table.grid.file for channel in gatherer.readings}
     unread = dict.fromkeys(t.grid.file for t in tables if t.grid.file not in read)
     notes = [f"{file}: none of its columns was used." for file in unread]
+    notes += [
+        f"{c.table.source}: '{c.name}' was taken for the {_LABELS.get(role, role)} by the name or "
+        f"title of its file or sheet. If that is wrong, give --{role}."
+        for role, pieces in gatherer.picks.items()
+        for c in pieces[:1]
+        if not c.alone
+        and getattr(gatherer.options, role) is None
+        and role_of(c.bare, c.unit) == "pressure"
+    ]
     if "head" not in picks and gatherer.options.upstream is None:
         notes += [
             f"{c.table.source}: the head is upstream less downstream, and '{c.name}' was not used. "

@@ -55,7 +55,7 @@ _OTHERS = (
     (Unit("MGD", "flow", 1e6 * _GALLON / DAY), "mgd usmgd"),
     (Unit("imp MGD", "flow", 1e6 * _IMPERIAL / DAY), "imgd ukmgd impmgd imperialmgd"),
     (Unit("cfs", "flow", FOOT**3), "cfs cusec cusecs"),
-    (Unit("m", "length"), "m metre metres meters metri metros mt"),
+    (Unit("m", "length"), "m metre metres meter meters metri metros mt"),
     (Unit("ft", "length", FOOT), "ft feet foot"),
     (Unit("mm", "length", 1e-3), "mm"),
     (Unit("cm", "length", 1e-2), "cm"),
@@ -114,6 +114,7 @@ def unit_named(text: str) -> Unit | None:
     """
     key = fold(text.replace("Â", "")).replace("−", "-").replace("⁄", "/").replace("∕", "/")
     key = re.sub(r"[\s._^·⋅*()\[\]{}]", "", key)
+    key = re.sub("^m[?\ufffd]/", "m3/", key)  # a superscript that a code page lost
     if key in _UNITS:
         return _UNITS[key]
     rate = _RATE.fullmatch(key)
@@ -128,7 +129,7 @@ _SCALED = re.compile(
     r"(?<![a-z])[x×*] ?10+\b|\b10+ ?[x×]|/ ?10+\b|\b(?:1000|0[.,]0*1|10\^-?\d|mil|thousands?)\W*$",
     re.IGNORECASE,
 )
-_ALSO_NAMES = {"h", "d", "g", "j", "s", "l", "v", "w", "hp", "pa", "ps", "cv", "tag", "std", "min"}
+_ALSO_NAMES = {"v", "w", "hp", "pa", "ps", "cv", "meter", "metre", "ma", "mt", "ld", "lh"}
 
 
 @cache
@@ -162,27 +163,32 @@ def _bare_unit(header: str) -> list[tuple[str, Unit]]:
     """The longest run of words that spells a unit, with no brackets to mark it."""
     if re.search(r"[(\[][^)\]]*$", header):
         return []
-    starts = [0, *(m.end() for m in re.finditer(r"[\s_,:.\-]+|(?=%)|(?<=^[QHPqhp])/", header))]
-    ends = [len(header), *(m.start() for m in re.finditer(r"[\s_]+(?![\s_/])", header))]
+    breaks = r"[\s_,:.\-]+|(?=%)|(?<=^[QHPqhp])/|(?<=[a-z]{3})(?=[A-Z]\w\w)"
+    starts = [0, *(match.end() for match in re.finditer(breaks, header))]
+    ends = [len(header), *(match.start() for match in re.finditer(r"[\s_]+(?![\s_/])", header))]
     for end in sorted(ends, reverse=True):
         for start in starts:
-            words, before = header[start:end], header[:start]
+            before, words, after = header[:start], header[start:end], header[end:]
             unit = unit_named(words) if 0 < len(words) < 30 else None
-            if unit is None or re.search(r"[()\[\]]", words) and not words.startswith("bar"):
-                continue
-            last = end == len(header)
-            if re.search(r"(\S/|\bper)\s*$", before) and len(before) > 2:
-                continue
-            if not last and (unit.kind not in ("flow", "pressure") or len(words) < 3):
-                continue
-            if fold(words) in _ALSO_NAMES and not (before.strip() and words.lower() in "hslw"):
-                continue
-            if unit.kind == "time" and not re.search(
-                r"(?i)t\b|t_|tim|temp|tiemp|zeit|elaps", before
-            ):
-                continue
-            return [(f"{before} {header[end:]}", unit)]
+            if unit and _means_unit(before, words, after, unit):
+                return [(f"{before} {after}", unit)]
     return []
+
+
+def _means_unit(before: str, words: str, after: str, unit: Unit) -> bool:
+    """Whether the words are a unit here, and not part of a name such as `Meter M3`."""
+    if re.search(r"[()\[\]]", words) and not words.startswith("bar"):
+        return False
+    if re.search(r"(\S/|\bper)\s*$", before) and len(before) > 2:
+        return False  # the tail of a unit that is not known
+    if after and not (unit.kind == "flow" and "/" in words):
+        statistic = re.fullmatch(r"(?i)[\W_]*(avg|average|mean|min|max|inst)\W*", after)
+        return bool(statistic) and unit.kind in ("flow", "pressure") and len(words) > 2
+    if unit.kind == "time":
+        return bool(re.search(r"(?i)\bt[\W_]|tim|temp|tiemp|zeit|elaps", before))
+    if unit.kind == "volume" and words != "m3" and words != "m³":
+        return bool(re.search(r"(?i)vol|tot|cont|read|index|cum|consum|stand", before))
+    return fold(words) not in _ALSO_NAMES or (words in "Ww" and bool(before))
 
 
 def duration(text: str | float) -> float | None:

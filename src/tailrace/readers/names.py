@@ -51,36 +51,42 @@ HEAD = Vocabulary(
 )
 DROP = Vocabulary(
     "drop loss headloss diff* diferen* delta deltap deltah d_?[ph] salto caduta perdit[ae] caida "
-    "perdida perda queda chute perte fallho* *differenz* *verlust* druckabfall gefalle "
-    "available excess net disponi*"
+    "perdida perda queda chute perte fallho* *differenz* *verlust* druckabfall gefalle dislivello "
+    "desnivel available excess net disponi*"
 )
 UPSTREAM = Vocabulary(
-    "upstream* up_stream inlet* us up pu pup pin hin monte ingresso entrata entrada arriba "
-    "montante amont entree vordruck eingang* zulauf* einlass* einlauf* vor before incoming"
+    "upstream* up_stream inlet* us up pu pup pin hin hu [ph]?monte ingresso entrata entrada "
+    "arriba [ph]?montante [ph]?amont entree vordruck eingang* zulauf* einlass* einlauf* vor "
+    "before incoming"
 )
 DOWNSTREAM = Vocabulary(
-    "downstream* down_stream outlet* ds down dn pd pdown pout hout out valle uscita salida abajo "
-    "jusante saida aval sortie hinterdruck nachdruck minderdruck ausgang* ablauf* auslass* "
-    "auslauf* nach hinter after outgoing"
+    "downstream* down_stream outlet* ds down dn pd pdown pout hout hd out [ph]?valle uscita "
+    "salida abajo [ph]?jusante saida [ph]?aval sortie hinterdruck nachdruck minderdruck ausgang* "
+    "ablauf* auslass* auslauf* nach hinter after outgoing"
 )
 _NUMBERED = re.compile(r"\b(?:p|h|pressure|pressione|presion|pressao|pression|druck) ([12])\b")
-NOT_MEASURED = Vocabulary(
-    "set_?point sp target soll* consign[ae] alarm* allarme limit* threshold level livello nivel "
-    "niveau *pegel elevation depth quota cota battery batter* temperatur* velocity velocita "
-    "velocidad* position opening apertura npsh* diamet* atmospheric baro* direction"
+_NOT_A_READING = Vocabulary(
+    "set_?point sp target soll* consign[ae] alarm* allarme limit limite threshold direction "
+    "chlor* cloro dosing dosaggio dosifica*"
 )
+ANOTHER_THING = Vocabulary(
+    "level livello nivel niveau *pegel elevation depth quota cota batter* temperatur* velocity "
+    "velocita velocidad* position opening apertura npsh* diamet* atmospheric baro* rain*"
+)
+_TANK = Vocabulary("tank reservoir reservatorio deposito tanque serbatoio vasca *behalter")
 EXTREME = Vocabulary("min max minim* maxim* massim* peak std stdev stddev deviation")
 TIME = Vocabulary(
     "time times *stamp date dates datetime* dt ts t utc gmt epoch unix* elapsed hours? hrs? day "
     "days minutes seconds data ora ore orario dataora tempo giorno fecha* horas? horario datahora "
-    "tiempo instante dia heures? temps horodat* jour *zeit zeitpunkt zeitstempel datum* stunden?"
+    "tiempo temporal instante dia heures? temps horodat* jour *zeit zeitpunkt zeitstempel datum* "
+    "stunden?"
 )
 CHANNEL = Vocabulary(
-    "channel* tag tags tagname sensor* signal* parameter* parametr[oe] variable variabile variavel "
-    "point measure measurement metric quantity name description descri* type canale canal voie "
-    "kanal messstelle messgrosse datenpunkt grandezza grandeza grandeur magnitud misura medida "
-    "mesure segnale senal sinal capteur nome nombre nom bezeichnung tipo typ series id item site "
-    "station location valve logger meter"
+    "channel* tag tags tagname sensor* signal* parameter* parametr[oe] variable variabile "
+    "variavel point measure measurement metric quantity name description descri* type canale "
+    "canal voie kanal messstelle messgrosse datenpunkt grandezza grandeza grandeur magnitud "
+    "misura medida mesure segnale senal sinal capteur nome nombre nom bezeichnung tipo typ series "
+    "id item site station location valve logger meter"
 )
 VALUE = Vocabulary(
     "value values val reading result valore valor valeur wert messwert lettura lectura leitura "
@@ -122,11 +128,11 @@ def role_of(name: str, unit: Unit | None) -> str:
     ('upstream', 'flow', '')
     """
     kind = unit.kind if unit else ""
-    if NOT_MEASURED.within(name) or QUALITY.within(name):
+    if _NOT_A_READING.within(name) or QUALITY.within(name):
         return ""
     if kind in ("flow", "volume"):
         return kind
-    if kind not in ("", "length", "pressure"):
+    if kind not in ("", "length", "pressure") or (kind != "pressure" and _is_another(name)):
         return ""
     pressure = PRESSURE.within(name) or kind == "pressure"
     if not (pressure or kind or HEAD.within(name)) or (not kind and _flow_outright(name)):
@@ -134,14 +140,22 @@ def role_of(name: str, unit: Unit | None) -> str:
             return "volume"
         if FLOW.within(name):
             return "flow"
+    if [_side(part) for part in re.split("[-−–]", name)] == ["upstream", "downstream"]:
+        return "head"
     side = _side(name)
     if DROP.within(name) and not (side and re.search("net|available|disponi", words(name))):
         return "pressure" if side else "head"
     if side:
         return side
     if HEAD.within(name) and not PRESSURE.within(name):
-        return "head"
+        return "" if _TANK.within(name) else "head"
     return "pressure" if pressure else ""
+
+
+def _is_another(name: str) -> bool:
+    """Whether it is a level, say, and not the flow to a high level zone."""
+    named = re.search(r"\b(flow|pressure)$", words(name))
+    return ANOTHER_THING.within(name) and not named
 
 
 def _flow_outright(name: str) -> bool:

@@ -20,7 +20,8 @@ _NUMBER = re.compile(
 )
 _FORMS = {
     mark: re.compile(
-        rf"(?:[0-9]*|[0-9]{{1,3}}(?:[{group}'’ ][0-9]{{3}})+|[0-9]{{1,2}}(?:,[0-9]{{2}})+,[0-9]{{3}})"
+        rf"(?:[0-9]*|[0-9]{{1,3}}(?:[{group}'’ ][0-9]{{3}})+"
+        rf"|[0-9]{{1,2}}(?:,[0-9]{{2}})+,[0-9]{{3}})"
         rf"(?:[{mark}][0-9]*)?"
     )
     for mark, group in (".,", ",.")
@@ -130,8 +131,9 @@ def read_numbers(
         votes[mark] += shape.rows.size
     units, grouped = [], ""
     for shape, match, mark in shapes:
-        if len(mark) == 2 and large and not votes[match["body"][-4]]:
-            mark = mark.replace(match["body"][-4], "")
+        if len(mark) == 2 and large:
+            written = match["body"][-4]
+            mark = written if votes[written] else mark.replace(written, "")
         elif len(mark) == 2:
             mark = MARKS[decimal] if decimal else _majority(votes)
             if not mark and not votes["."] + votes[","]:

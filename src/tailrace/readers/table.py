@@ -98,12 +98,12 @@ class Table:
             renamed = (
                 unit and unit != column.unit and names.role_of(name, unit) and text[0].isalpha()
             )
-            if (renamed or text in others) and text not in column.parts:
-                if (~np.isnan(read.values[row:]) & ~self.footer[row:]).sum() > 3:
-                    raise InputError(
-                        f"{self.place(row, column)}: another table starts here, in which this "
-                        f"column is '{text}'. Put each table in a file or a sheet of its own."
-                    )
+            foreign = (renamed or text in others) and text not in column.parts
+            if foreign and (~np.isnan(read.values[row:]) & ~self.footer[row:]).sum() > 3:
+                raise InputError(
+                    f"{self.place(row, column)}: another table starts here, in which this "
+                    f"column is '{text}'. Put each table in a file or a sheet of its own."
+                )
 
     @cached_property
     def _mark(self) -> str:
@@ -224,7 +224,9 @@ def frame_table(frame: "pd.DataFrame", name: str, decimal: str | None) -> Table:
     if frame.index.dtype.kind not in "iuf" or any(frame.index.names):
         for level in reversed(range(frame.index.nlevels)):
             series.insert(0, pd.Series(frame.index.get_level_values(level)))
-            labels.insert(0, frame.index.names[level] or "time")
+            labels.insert(
+                0, frame.index.names[level] or ("time" if series[0].dtype.kind in "Mm" else "row")
+            )
 
     def column(index: int, _top: int) -> Cells:
         values = series[index]

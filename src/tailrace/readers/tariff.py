@@ -22,7 +22,10 @@ _PRICE = names.Vocabulary(
 )
 _START = names.Vocabulary("start* from begin* dalle da inizio desde inicio de debut von ab")
 _END = names.Vocabulary("end to until alle a fine hasta fin fim ate bis ende")
-_CENTS = r"(?<![a-z])(?:c|ct|cts|cents?|centimes?|centimos?|p|pence|rp|¢|c[€$]|€c|ceur|eurocents?)\W*(?:per\W*)?kwh"
+_CENTS = (
+    r"(?<![a-z])(?:c|cts?|cents?|centimes?|centimos?|p|pence|rp|¢|ceur|eurocents?)"
+    r"\W*(?:(?:eur|usd|per)\W*)*kwh"
+)
 _HOURS = r"(\d\d?) ?h? ?(?:-|–|to) ?\d\d? ?h?"
 
 
@@ -112,7 +115,8 @@ def _tariff(table: Table) -> Tariff:
         labelled = any(re.search(r"\d", table.cells(f).show(0)) for f in others if f.kind == "text")
         if known.sum() not in (1, 24, 48, 96) or labelled:
             raise InputError(
-                f"{table.source}: there are {known.sum():,} prices and no times that can be read. Give 24 prices "
+                f"{table.source}: there are {known.sum():,} prices and no times that can be "
+                "read. Give 24 prices "
                 "from midnight, or add a column 'Start' with the hour or date that each begins."
             )
         return _daily(table, np.arange(known.sum()) * DAY / known.sum(), prices[known])
@@ -172,7 +176,8 @@ def _series(table: Table, time: Floats, prices: Floats, utc: bool) -> Tariff:
     timed = ~np.isnan(time)
     if (lost := ~timed & ~np.isnan(prices)).any():
         raise InputError(
-            f"{table.place(int(lost.argmax()))}: the time cannot be read. Write it as 2024-03-12 14:30."
+            f"{table.place(int(lost.argmax()))}: the time cannot be read. Write it as "
+            "2024-03-12 14:30."
         )
     start, index = np.unique(time[timed], return_inverse=True)
     prices = prices[timed]
@@ -230,7 +235,8 @@ def prices_at(tariff: Tariff, site: Site) -> Floats:
                 for t in (starts[0], ends[-1], time[missing][np.argmin(near)])
             )
             raise InputError(
-                f"{tariff.name}: its prices run from {first} to {last}, and {missing.sum():,} steps "
+                f"{tariff.name}: its prices run from {first} to {last}, and {missing.sum():,} "
+                "steps "
                 f"of {site.name} have none, such as {row}. Give prices for the log's whole period, "
                 "or 24 by hour of the day.",
                 "tariff",

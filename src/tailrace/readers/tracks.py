@@ -157,7 +157,8 @@ class Gatherer:
         if channel.time and lines.size > max(0.1 * rows, min(rows - 1, 5)):
             table, column = channel.table, channel.time[-1]
             raise InputError(
-                f"{table.place(int(lines[0]), column)}: '{table.cells(column).show(int(lines[0]))}' "
+                f"{table.place(int(lines[0]), column)}: "
+                f"'{table.cells(column).show(int(lines[0]))}' "
                 f"cannot be read as a time, nor can {lines.size - 1:,} more. Write times as "
                 "2024-03-12 14:30, or name another column with --time.",
                 "time",
