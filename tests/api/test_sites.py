@@ -176,3 +176,10 @@ def test_a_doubtful_machine_is_flagged(machine, warning):
 def test_an_ordinary_machine_is_not(options):
     site = made_up.site(FLOW, HEAD)
     assert tailrace.evaluate(site, **MACHINE | {"speed_rpm": 3020}, **options).warnings == ()
+
+
+def test_overspeed_under_an_inverter_is_flagged():
+    machine = {"bep_flow_lps": 30, "bep_head_m": 50, "speed_rpm": 3624, "layout": "coupled"}
+    site = made_up.site(34, 90)
+    assert any("4,349 rpm" in w for w in tailrace.evaluate(site, **machine).warnings)
+    assert tailrace.evaluate(site, max_speed_rpm=3624, **machine).warnings == ()

@@ -82,3 +82,10 @@ def test_a_measured_bep_has_no_error_and_a_converted_one_has():
     assert energies(found["measured"]) == pytest.approx([found["measured"].energy_kwh_year] * 3)
     low, middle, high = energies(found["converted"])
     assert low < 0.98 * middle < 0.98 * high
+
+
+def test_a_pump_that_may_prove_infeasible_has_a_p90_of_nothing():
+    site = made_up.demand_site(0, 600, swing=0.2)
+    result = tailrace.select(site, layout="electrical", ranked_pumps=1, draws=200)
+    assert result.recommended.energy_p90_kwh_year == 0 < result.recommended.energy_p10_kwh_year
+    assert any("would not hold the pressure" in warning for warning in result.warnings)

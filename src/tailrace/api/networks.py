@@ -92,11 +92,11 @@ def place(
     chosen = Options(given, {"objective": "energy"})
     chosen.refuse("log", "valve", *_ARRAYS, because="placement works on a whole model")
     chosen.refuse("tariff", because="placement takes its tariff from the setting hourly_prices")
+    chosen.refuse("prototype", because="placement sizes its turbines from the market")
     return placing.place(
         open_model(model),
         chosen.assumptions,
         catalogue=chosen.catalogue(),
-        prototype=chosen.prototype(),
         jobs=_jobs(jobs),
         scheduler=scheduler,
         checkpoint=None if checkpoint is None else Path(checkpoint),

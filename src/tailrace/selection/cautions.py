@@ -12,6 +12,7 @@ from tailrace.selection.study import Study
 from tailrace.units import LPS
 
 _POOR_FIT = 0.25  # of the available energy
+_USUAL_TOP_RPM = 3650  # a two-pole generator on a 60 Hz grid
 _SPIKE = 1.3  # the highest flow over the 99th percentile
 
 
@@ -110,6 +111,11 @@ def _unit_cautions(study: Study, unit: Unit, ran: Operation) -> Iterator[str]:
             f"it is given {unit.efficiency:.0%} as a turbine, but reaches only {as_pump:.0%} as a "
             "pump. Set use_pump_efficiency for a safer figure."
         )
+    if (fastest := ran.speed_ratio.max() * unit.speed_rpm) > _USUAL_TOP_RPM:
+        yield (
+            f"it runs at up to {fastest:,.0f} rpm, faster than any grid drives a pump. Ask the "
+            "supplier for its top speed, and set max_speed_rpm."
+        )
     margin = unit.supplier.cavitation_margin_m
     if margin is not None and margin < 0:
         yield (
@@ -140,6 +146,12 @@ def design_cautions(study: Study, design: Design, label: str) -> Iterator[str]:
         yield (
             f"{name}: its upkeep exceeds its revenue, so it never pays back. The share cost "
             "model's payback counts one year's upkeep only."
+        )
+    if design.energy_p90_kwh_year == 0:
+        fails = "hold the pressure" if design.layout == "electrical" else "generate"
+        yield (
+            f"{name}: its turbine BEP is a prediction, and at least one time in ten the real "
+            f"machine would not {fails} here. Ask the maker for a turbine test."
         )
     ran = operate(design.plant, study.site)
     for unit in dict.fromkeys(design.units):
