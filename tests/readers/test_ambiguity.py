@@ -5,6 +5,7 @@ import io
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 from exports import FLOW, HEADER, PLAIN, ROWS, UP, assert_same, lines, read, text, workbook
 
@@ -270,3 +271,17 @@ def test_a_workbook_that_unpacks_too_large(monkeypatch):
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 2 * 10**6)
     assert "unpacks to 2 MB" in str(refusal(NamedBytes("big.xlsx", buffer.getvalue())))
+
+
+def test_a_far_cell_is_refused_only_where_it_holds_a_value():
+    book = openpyxl.load_workbook(io.BytesIO(workbook({"Log": [HEADER.split(","), *ROWS]}).data))
+
+    def saved():
+        buffer = io.BytesIO()
+        book.save(buffer)
+        return NamedBytes("far.xlsx", buffer.getvalue())
+
+    book["Log"]["XFD20000"].number_format = "0.00"
+    assert_same(read(saved()))
+    book["Log"]["XFD20000"] = 1
+    assert "row 20,000 and column 16,384" in str(refusal(saved()))

@@ -190,3 +190,9 @@ def test_warnings(changes, warning):
 
 def test_a_short_record():
     assert "2 days, too short to show the seasons" in read(text(HEADER, lines())).warnings[0]
+
+
+def test_a_meter_too_coarse_for_its_step():
+    site = flow_log(range(200), (np.arange(200) * 1.8).astype(int), "Meter reading (m3)")
+    assert site.mean_flow_lps == pytest.approx(30, rel=0.01)
+    assert "few counts a step" in site.warnings[0]

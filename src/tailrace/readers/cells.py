@@ -88,7 +88,8 @@ def simplify(text: str) -> str:
 def _groups(matrix: NDArray[np.uint8]) -> list[Rows]:
     """The positions of each distinct row of bytes, whose length is a multiple of eight."""
     words = matrix.view(np.uint64)
-    groups, left = [], np.ones(len(words), bool)
+    groups: list[Rows] = []
+    left = np.ones(len(words), bool)
     while len(groups) < 8 and left.any():  # a few passes usually find them all
         first = words[left.argmax()]
         same = words[:, 0] == first[0]

@@ -130,7 +130,7 @@ def _units(site: Site) -> Iterator[str]:
         yield f"The flow is usually {size} for a valve. Check its unit."
     changes = np.diff(site.flow)
     if changes.size > 20 and (changes > 0).mean() > 0.5 and (changes < 0).mean() < 0.02:
-        yield "The flow only ever rises, as a meter reading does. If it is one, its unit is a volume."
+        yield "The flow only rises, as a meter reading does. If it is one, its unit is a volume."
 
 
 def site_warnings(site: Site) -> tuple[str, ...]:

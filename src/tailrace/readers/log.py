@@ -156,6 +156,17 @@ def _from_volume(
         )
     if timeline.is_cumulative(volume):
         flow, broken = timeline.meter_flow(volume, duration, gap)
+        changes = np.abs(np.diff(volume))
+        changes = changes[changes > 1e-9]
+        if (
+            changes.size > 100
+            and np.median(changes) < 5 * changes.min()
+            and np.unique(changes.round(6)).size < 20
+        ):
+            channel.table.notes.append(
+                f"{where} moves by only a few counts a step, so the flow jumps more than it really "
+                "does and a turbine's energy comes out low. Export it at a longer step."
+            )
         last = np.arange(gap.size) == gap.size - 1  # it ends the last step, so it is not lost
         return flow, [
             ("flow", "", last),

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -58,17 +58,33 @@ def _check_size(file: NamedBytes) -> None:
                 f"{MAX_BYTES / 1e6:,.0f} MB. Export a shorter period, or only the columns needed."
             )
         for name in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
-                continue
-            with archive.open(name) as member:
-                corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(4096))
-            if corner:
-                columns = sum(26**i * (c - 64) for i, c in enumerate(reversed(corner[1])))
-                if columns * int(corner[2]) > _MAX_CELLS:
-                    raise InputError(
-                        f"{file.name}: a sheet reaches to cell {(corner[1] + corner[2]).decode()}, "
-                        "which is too large to read. Copy the table alone to a new workbook."
-                    )
+            if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
+                with archive.open(name) as sheet:
+                    _check_reach(file.name, sheet)
+
+
+def _check_reach(file: str, sheet: IO[bytes]) -> None:
+    """Refuse a sheet with a stray value so far out that the blanks would fill the memory."""
+
+    def place(letters: bytes) -> int:
+        return sum(26**i * (letter - 64) for i, letter in enumerate(reversed(letters)))
+
+    part = sheet.read(4096)
+    corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"', part)
+    if not corner or place(corner[1]) * int(corner[2]) <= _MAX_CELLS:
+        return
+    columns = rows = 0  # the stated corner also counts cells that are only formatted
+    while part:
+        if cells := re.findall(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>/]*>(?!</c>)', part):
+            columns = max(columns, *map(place, {letters for letters, _ in cells}))
+            rows = int(cells[-1][1])
+        more = sheet.read(1 << 22)
+        part = more and part[-100:] + more
+    if columns * rows > _MAX_CELLS:
+        raise InputError(
+            f"{file}: a sheet has values as far as row {rows:,} and column {columns:,}, which is "
+            "too large to read. Copy the table alone to a new workbook."
+        )
 
 
 def _grid(file: str, sheet: Any) -> Grid:
