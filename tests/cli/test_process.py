@@ -137,6 +137,14 @@ def test_an_exhaustive_search_resumes_unasked(started, tmp_path):
     assert resumed.json["power_kw"] == pytest.approx(whole.json["power_kw"])
 
 
+def test_ctrl_c_does_not_wait_for_a_stuck_thread():
+    stuck = "threading.Thread(target=time.sleep, args=[99]).start(), signal.raise_signal(2)"
+    script = f"import signal, threading, time, tailrace.cli; tailrace.select = lambda *_: ({stuck})"
+    run = [sys.executable, "-c", f"{script}; tailrace.cli.main()", "select", "steady.csv"]
+    done = subprocess.run(run, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
+
+
 def test_a_swallowed_ctrl_c_still_stops_the_command(monkeypatch):
     import tailrace as library
 
@@ -148,5 +156,7 @@ def test_a_swallowed_ctrl_c_still_stops_the_command(monkeypatch):
         return select(*args, **options)
 
     monkeypatch.setattr(library, "select", swallow)
+    monkeypatch.setattr("logging.disable", lambda: None)
+    monkeypatch.setattr("threading.enumerate", list)  # other tests' threads are not ours to judge
     assert tailrace("select", "steady.csv", *FIXED, "--report", "r.html")[:2] == (130, "")
     assert not Path("r.html").exists()

@@ -11,7 +11,7 @@ from typing import NoReturn
 from tailrace.cli import interrupt, streams
 from tailrace.errors import InputError
 
-BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
+BAD_INPUT, FAULT = 2, 3
 
 
 def main(args: Sequence[str] | None = None) -> NoReturn:
@@ -27,7 +27,7 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
             code = parse(COMMANDS, list(sys.argv[1:] if args is None else args))()
     except KeyboardInterrupt:
         streams.note("Interrupted.")
-        sys.exit(INTERRUPTED)
+        interrupt.leave()
     except InputError as error:
         streams.note(f"Error: {error}")
         sys.exit(BAD_INPUT)

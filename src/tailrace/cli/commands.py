@@ -41,7 +41,7 @@ COMMANDS = {
         "MODEL.inp",
         {
             "Placement": f.PLACEMENT,
-            "Study": (*f.ASSUMPTIONS, f.LAYOUT, f.CATALOGUE, f.PRICE),
+            "Study": (*f.ASSUMPTIONS, f.PUMP_LAYOUT, f.CATALOGUE, f.PRICE),
             "Workers, for an exhaustive search": f.WORKERS,
             **_output(f.EXPORT),
         },

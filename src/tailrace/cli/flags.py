@@ -1,6 +1,6 @@
 """Every flag, declared once. Values stay text: the library checks them, in its own words."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Literal
 
 from tailrace.readers.options import LogOptions
@@ -54,6 +54,7 @@ LAYOUT = Flag(
     "layouts",
     repeat="all",
 )
+PUMP_LAYOUT = replace(LAYOUT, help="The layouts in which each site's pumps are ranked. Repeatable.")
 OBJECTIVE = Flag("--objective", "NAME", "What to make best: energy, npv, payback or effectiveness.")
 CATALOGUE = Flag("--catalogue", "FILE", "Your own pumps, as BEPs or curves.", repeat="never")
 PROTOTYPE = Flag("--prototype", "FILE", "A measured turbine's points.", repeat="never")

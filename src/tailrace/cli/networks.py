@@ -93,6 +93,8 @@ def place(typed: Typed) -> None:
                 **options,
             )
         request.outputs.deliver(result, result.exported)
+    if request.outputs.export and not result.turbines:
+        streams.note(f"Warning: {request.outputs.export} is the model as it was, with no turbine.")
 
 
 @contextmanager

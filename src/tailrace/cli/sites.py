@@ -3,6 +3,7 @@
 from typing import Any
 
 import tailrace
+from tailrace.cli import flags
 from tailrace.cli.parser import Typed
 from tailrace.cli.request import Request
 from tailrace.errors import InputError
@@ -81,6 +82,12 @@ def convert(typed: Typed) -> None:
     request.outputs.deliver(tailrace.convert(**options))
 
 
+def _refuse_without_site(typed: Typed, *more: flags.Flag) -> None:
+    for flag in (flags.LAYOUT, flags.PRICE, *more):
+        if flag.key in typed:
+            raise InputError(f"{flag.name} needs a site. Name a log, or leave it out.")
+
+
 def size(typed: Typed) -> None:
     """Size a machine's diameter and speed in closed form.
 
@@ -89,9 +96,7 @@ def size(typed: Typed) -> None:
     """
     request = Request.of(typed)
     if not request.files:
-        for key in ("series", "price", "figures"):
-            if key in typed:
-                raise InputError(f"--{key} needs a site. Name a log, or leave it out.")
+        _refuse_without_site(typed, flags.SERIES, flags.FIGURES[0])
     request.outputs.deliver(tailrace.size(request.files, **request.options))
 
 
@@ -106,7 +111,6 @@ def curves(typed: Typed) -> None:
     typed["paths"] += typed.pop("site", ())
     request = Request.of(typed)
     points, *site = request.files
-    for key, flag in {"layouts": "--layout", "price": "--price"}.items():
-        if key in typed and not site:
-            raise InputError(f"{flag} needs a site. Add --site, or leave it out.")
+    if not site:
+        _refuse_without_site(typed)
     request.outputs.deliver(tailrace.curves(points, site, **request.options))
