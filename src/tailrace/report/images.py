@@ -1,8 +1,8 @@
 """Figures as PNG, SVG or PDF, drawn by Kaleido in the user's own Chrome."""
 
-import asyncio
+import struct
+import zlib
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 from tailrace.errors import InputError
 from tailrace.report.figures import Figure
@@ -10,8 +10,29 @@ from tailrace.report.figures import Figure
 _OR_HTML = "Figures in the html format need neither Kaleido nor Chrome."
 
 
-def images(drawn: Sequence[Figure], format: str, width: int, scale: float) -> list[bytes]:
+SCREEN_DPI = 96
+_PNG_HEADER = 33  # bytes: the signature and the first chunk
+
+
+def _with_resolution(png: bytes, dpi: float) -> bytes:
+    """Record the resolution, which Chrome does not, so that a document sets it at its true size."""
+    per_metre = round(dpi / 0.0254)
+    chunk = b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1)
+    whole = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+    return png[:_PNG_HEADER] + whole + png[_PNG_HEADER:]
+
+
+def images(drawn: Sequence[Figure], format: str, width: int, dpi: float) -> list[bytes]:
     """Each figure at its own height, all in one run of the browser."""
+    if format != "png":
+        return _rendered(drawn, format, width, 1)
+    return [_with_resolution(png, dpi) for png in _rendered(drawn, format, width, dpi / SCREEN_DPI)]
+
+
+def _rendered(drawn: Sequence[Figure], format: str, width: int, scale: float) -> list[bytes]:
+    import asyncio
+    from concurrent.futures import ThreadPoolExecutor
+
     try:
         import kaleido
         from kaleido.errors import ChromeNotFoundError

@@ -28,7 +28,7 @@ _SECTIONS = {
     "The sites": "sites totals +network* shut failed",
     "The market": "+market",
     "The turbines": "turbines machines",
-    "The network": "+pressures_before +pressures_after network +flow_shift flows",
+    "The network": "+pressures_before +pressures_after network pressures +flow_shift flows",
     "More turbines, or less pressure": "+by_count by_count +by_pressure by_pressure",
     "The machine": "conversions +curves models machine designs design export",
     "Money": "+cash_flow costs returns +cost_sensitivity cost_sensitivity cash_flow",
@@ -41,7 +41,7 @@ _SECTIONS = {
     "Assumptions": "assumptions",
 }
 _FRONT_WARNINGS = 8  # the rest would bury the answer, and go at the back
-_MOST_ROWS = {"flows": 12, "uncertainty": 10, "pumps": 30, "conversions": 600}
+_MOST_ROWS = {"flows": 12, "pressures": 12, "uncertainty": 10, "pumps": 30, "conversions": 600}
 
 
 class Part(NamedTuple):

@@ -11,6 +11,7 @@ from tailrace.files import check_outputs, write
 from tailrace.report.data import to_dict, to_json
 from tailrace.report.figures import Style, figures
 from tailrace.report.figures.style import DEFAULT
+from tailrace.report.images import SCREEN_DPI, images
 from tailrace.report.page import figure_page, html_report
 from tailrace.report.series import series_csv
 from tailrace.report.words import kind
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 __all__ = ["FIGURE_FORMATS", "html_report", "save", "save_figures", "series_csv", "workbook"]
 
 FIGURE_FORMATS = ("png", "svg", "pdf", "html")
-_SCREEN_DPI = 96
 
 
 def save(result: Any, path: str | os.PathLike[str], *, export: Export | None = None) -> Path:
@@ -65,7 +65,7 @@ def save_figures(
         )
     if not 30 <= dpi <= 1200:
         raise InputError(f"The resolution is {dpi:g} dpi. Give 30 to 1200.", "dpi")
-    if not 300 <= width <= 16_000 / max(dpi / _SCREEN_DPI, 1):
+    if not 300 <= width <= 16_000 / max(dpi / SCREEN_DPI, 1):
         raise InputError(
             f"The figures would be {width:g} pixels wide at 96 dpi. Give 300 or more, and no "
             "more than makes 16,000 at the chosen resolution.",
@@ -77,10 +77,7 @@ def save_figures(
     if format == "html":
         contents = [figure_page(name, figure) for name, figure in drawn.items()]
     else:
-        from tailrace.report.images import images
-
-        scale = dpi / _SCREEN_DPI if format == "png" else 1
-        contents = images(list(drawn.values()), format, width, scale)
+        contents = images(list(drawn.values()), format, width, dpi)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -152,7 +152,8 @@ def _before_and_after(result: Placement) -> dict[str, Table]:
     junctions = Table(
         "Pressures",
         (Column("Junction"), *(Column(label, "m", "tenths") for label in pressures)),
-        tuple(zip(result.junctions, *pressures.values(), strict=True)),
+        tuple(sorted(zip(result.junctions, *pressures.values(), strict=True), key=itemgetter(2))),
+        "The lowest with the turbines first.",
     )
     old, new = before.mean_flow_lps, after.mean_flow_lps
     flows = zip(result.links, old.tolist(), new.tolist(), (new - old).tolist(), strict=True)
