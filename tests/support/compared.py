@@ -111,7 +111,7 @@ def mitrovic(column):
     design = yielding(column.mwh * 1e3, column.flow, column.head, **options)
     slack = 0.0 if mitrovic_money_follows(column) else 0.05
     yield Check("Ns", column.ns, design.specific_speed, 0, 0.02)
-    yield Check("Efficiency", column.efficiency, design.efficiency, 0, 0.0051, 3)
+    yield Check("Efficiency", column.efficiency, design.efficiency, 0, 0.0051)
     yield Check("BEP power, kW", column.kw, design.bep_power_kw, 5e-4, 0.01)
     if column.max_flow:
         yield Check("Highest flow, L/s", column.max_flow, design.max_flow_lps, 0, 0.015)
