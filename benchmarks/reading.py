@@ -43,8 +43,10 @@ def cases() -> Iterator[Case]:
         path = Path(folder) / "log.csv"
         for form, (dates, style) in reversed(FORMS.items()):
             write_log(path, ROWS, dates, style)
+            # pandas is quickest on ISO dates when it is left to recognise them.
+            hint = {} if form == "ISO dates" else {"date_format": dates}
             theirs, frame = timed(
-                partial(pd.read_csv, path, parse_dates=["time"], date_format=dates, **style), 3
+                partial(pd.read_csv, path, parse_dates=["time"], **hint, **style), 3
             )
             ours, site = timed(partial(read_log, [path]), 3)
             same = np.allclose(site.flow * 1e3, frame["flow (L/s)"]) and np.array_equal(

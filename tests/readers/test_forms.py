@@ -357,3 +357,15 @@ def test_a_logger_on_each_side():
 
 def test_full_width_digits():
     assert_same(read(text(HEADER, lines()[0].replace("30", "３０"), lines()[1:])))
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("form", ["{},{},{},", '"{}","{}","{}",""', '{},"{}",{},"a, b"'])
+def test_a_file_longer_than_any_block(form, end):
+    time = np.datetime64("2023-01-01T00:00:00") + np.arange(70_000) * 900
+    flow = np.random.default_rng(0).uniform(1, 200, time.size).round(2)
+    rows = map(form.format, time.astype(str), flow.tolist(), flow[::-1].tolist())
+    site = read(text("time,Q (L/s),H (m),note", rows, end=end))
+    np.testing.assert_array_equal(site.time, time)
+    np.testing.assert_array_equal(site.head, flow[::-1])
+    np.testing.assert_allclose(site.flow, flow / 1e3, rtol=1e-15)

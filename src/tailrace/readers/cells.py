@@ -14,6 +14,7 @@ from tailrace.units import Flags, Floats
 MAX_ROWS = 10_000_000
 MAX_BYTES = 10**9
 HEAD_ROWS = 400  # the rows that are looked at to find the header and the kind of each column
+_BLOCK = 32_768
 
 Rows: TypeAlias = NDArray[np.intp]
 Text: TypeAlias = NDArray[np.bytes_]
@@ -67,14 +68,17 @@ class Shape:
     def number(self, span: tuple[int, int]) -> Floats:
         """What the digits within that span of the example spell in every cell."""
         first, last = (sum(c in "0123456789" for c in self.example[:end]) for end in span)
-        size = last - first
-        total = np.zeros(
-            self.rows.size, np.uint16 if size < 5 else np.uint32 if size < 10 else float
-        )
-        for digit in self.digits[first:last]:
-            total *= 10
-            total += digit
-        return total.astype(float, copy=False)
+        total = np.zeros(self.rows.size)
+        for start in range(first, last, 4):  # four digits fit 16 bits, which are quicker
+            part = self.digits[start].astype(np.uint16)
+            following = self.digits[start + 1 : min(start + 4, last)]
+            for digit in following:
+                part *= 10
+                part += digit
+            total = (
+                part.astype(float) if start == first else total * 10 ** (len(following) + 1) + part
+            )
+        return total
 
 
 def simplify(text: str) -> str:
@@ -141,23 +145,16 @@ class Cells:
         return text.view(np.uint8).reshape(-1, width)
 
     def shapes(self) -> Iterator[Shape]:
-        if not len(self):
-            return
-        matrix = self._matrix()
-        masked = matrix - np.uint8(48)
-        masked *= masked < 10
-        np.subtract(matrix, masked, out=masked)  # every digit is now a zero
-        for rows in _groups(masked):
-            example = simplify(self.text[rows[0]].decode(errors="ignore"))
-            if example:
-                own = matrix if rows.size == len(self) else matrix.take(rows, axis=0)
-                places = np.flatnonzero(masked[rows[0]] == 48)
-                digits = np.empty((places.size, rows.size), np.uint8)
-                for start in range(0, rows.size, 16384):  # in blocks that fit the cache
-                    block = slice(start, start + 16384)
-                    digits[:, block] = own[block].T[places]
-                digits -= 48
-                yield Shape(example, rows, digits)
+        """Every cell that is not blank, a block of rows at a time so as to stay in the cache."""
+        for start in range(0, len(self), _BLOCK):
+            matrix = self.take(slice(start, start + _BLOCK))._matrix()
+            digits = matrix - np.uint8(48)
+            digits *= digits < 10
+            masked = matrix - digits  # every digit is now a zero
+            for rows in _groups(masked):
+                if example := simplify(self.text[start + rows[0]].decode(errors="ignore")):
+                    own = digits if rows.size == len(digits) else digits.take(rows, axis=0)
+                    yield Shape(example, rows + start, own.T[masked[rows[0]] == 48])
 
     def labels(self) -> dict[str, Rows]:
         """The rows of each distinct text, in the order that they first appear."""

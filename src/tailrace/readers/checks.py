@@ -45,7 +45,8 @@ def _longest(site: Site, flags: Flags) -> tuple[int, int, float]:
 
 
 def _stuck(site: Site, label: str, values: Floats, may_be_constant: bool) -> Iterator[str]:
-    same = np.append(np.abs(np.diff(values)) <= 1e-12, False) & (values != 0)
+    changes = np.diff(values)
+    same = np.append(np.abs(changes, out=changes) <= 1e-12, False) & (values != 0)
     first, rows, seconds = _longest(site, same)
     if rows < 11 or seconds < 11 * HOUR:
         return

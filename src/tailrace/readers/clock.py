@@ -264,7 +264,8 @@ def _from_text(table: Table, field: Field, options: LogOptions, alone: bool) -> 
     timed = np.isnan(days) & ~np.isnan(seconds)
     if alone and timed.sum() > len(cells) / 2 and field.kind != "stamp":
         days = _fill_down(days, timed)  # the date stands on a line of its own
-    local = days * DAY + np.fmax(seconds, 0)
+    local = days * DAY
+    np.add(local, seconds, out=local, where=~np.isnan(seconds))
     if cells.number is not None and (serial := _numeric_date(cells.number)):
         local = np.where(np.isnan(local), serial[0], local)
     if np.isnan(local).mean() > 0.5 and timed.mean() > 0.5:

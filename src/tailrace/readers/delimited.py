@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,13 @@ from tailrace.errors import InputError
 from tailrace.files import NamedBytes
 from tailrace.readers.aligned import split_aligned, tokens
 from tailrace.readers.cells import HEAD_ROWS, Cells, Grid, Rows, check_rows, clean, widest_cell
-from tailrace.readers.decoding import to_utf8
+from tailrace.readers.decoding import CHUNK, count, to_utf8
 from tailrace.readers.numbers import is_number
 from tailrace.readers.stamps import kind_of_time
 
 _SEPARATOR = "\x1f"  # between the cells of text whose quotes or alignment have been resolved
 _MAX_COLUMNS = 16_384
-_CHUNK = 1 << 18  # bytes that are scanned at a time, to stay in the cache
+_NOT_MARKS = bytes(byte for byte in range(256) if byte not in b'"\n')
 
 
 def _score(rows: Iterable[list[str]]) -> int:
@@ -81,25 +82,34 @@ def _parse_quoted(data: bytes, delimiter: str) -> bytes:
 
 def _unquote(data: bytes, delimiter: str) -> bytes:
     """Resolve quotes, all at once where those below the header simply wrap whole cells."""
-    cut = len(data) - len(data.split(b"\n", HEAD_ROWS)[-1])
-    body = np.frombuffer(data, np.uint8)[cut:].copy()
-    quote = body == ord('"')
-    inside = np.logical_xor.accumulate(quote)
-    if data.count(b'"', 0, cut) % 2 or (inside & (body == 10)).any():
+    cut = sum(map(len, islice(io.BytesIO(data), HEAD_ROWS)))
+    if data.count(b'"', 0, cut) % 2:
         return _parse_quoted(data, delimiter)
-    body[(body == ord(delimiter)) & ~inside] = ord(_SEPARATOR)
-    return _parse_quoted(data[:cut], delimiter) + body.tobytes().replace(b'"', b"")
+    parts = [_parse_quoted(data[:cut], delimiter)]
+    plain = bytes.maketrans(delimiter.encode(), _SEPARATOR.encode())
+    while cut < len(data):
+        end = data.find(b"\n", cut + CHUNK) + 1 or len(data)
+        part, cut = data[cut:end], end
+        marks = part.translate(None, _NOT_MARKS.replace(delimiter.encode(), b""))
+        if b'"' not in marks.replace(b'""', b""):  # no quotes hold a delimiter or a line end
+            parts.append(part.translate(plain, b'"'))
+        elif marks.count(b'"') % 2:
+            return _parse_quoted(data, delimiter)
+        else:
+            parts.append(_parse_quoted(part, delimiter))
+    return b"".join(parts)
 
 
 def _head(data: bytes) -> list[str]:
-    return data[:2_000_000].decode(errors="ignore").split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    lines = data[:2_000_000].split(b"\n", HEAD_ROWS)[:HEAD_ROWS]
+    return [line.decode(errors="ignore").rstrip("\r") for line in lines]
 
 
 def read_text(file: NamedBytes, encoding: str | None) -> Grid:
     data, notes = to_utf8(file, encoding)
     if not data.endswith(b"\n"):
         data += b"\n"
-    check_rows(file.name, _count_lines(data))
+    check_rows(file.name, count(data, b"\n"))
     if len(data) >= 2**31:
         raise InputError(f"{file.name}: the text unpacks to over 2 GB. Use a smaller file.")
     if re.match(rb"\s*(<[?!]|<html|<table|[\[{]\s*[\"{\[])", data[:200].lower()):
@@ -117,7 +127,7 @@ def read_text(file: NamedBytes, encoding: str | None) -> Grid:
     delimiter = _delimiter(lines)
     mark = _SEPARATOR
     if delimiter == " ":
-        data = _join(split_aligned(data.decode().split("\n")[:-1]))
+        data = _join(split_aligned(data.decode().replace("\r", "").split("\n")[:-1]))
     elif b'"' in data:
         data = _unquote(data, delimiter)
     else:
@@ -125,22 +135,15 @@ def read_text(file: NamedBytes, encoding: str | None) -> Grid:
     return _grid(file.name, data, mark, delimiter, notes)
 
 
-def _count_lines(data: bytes) -> int:
-    buffer = np.frombuffer(data, np.uint8)
-    return sum(
-        int(np.count_nonzero(buffer[i : i + _CHUNK] == 10)) for i in range(0, len(data), _CHUNK)
-    )
-
-
 def _edges(buffer: NDArray[np.uint8], mark: str) -> tuple[NDArray[np.int32], Rows]:
     """The byte before each cell, and which of those end a line."""
-    edges, ends, count = [np.array([-1], np.int32)], [], 1
-    for start in range(0, buffer.size, _CHUNK):
-        part = buffer[start : start + _CHUNK]
+    edges, ends, seen = [np.array([-1], np.int32)], [], 1
+    for start in range(0, buffer.size, CHUNK):
+        part = buffer[start : start + CHUNK]
         found = np.flatnonzero((part == ord(mark)) | (part == 10))
-        ends.append(np.flatnonzero(part.take(found) == 10) + count)
+        ends.append(np.flatnonzero(part.take(found) == 10) + seen)
         edges.append(found.astype(np.int32) + np.int32(start))
-        count += found.size
+        seen += found.size
     return np.concatenate(edges), np.concatenate(ends)
 
 
@@ -175,10 +178,10 @@ def _grid(name: str, data: bytes, mark: str, delimiter: str, notes: tuple[str, .
         return [clean(cell[:1000]) for cell in line.decode().split(mark)]
 
     def column(index: int, top: int) -> Cells:
-        count = int(lengths[top])
-        if index < count and (lengths[top:] == count).all():
-            starts = edges[firsts[top] + index : -1 : count] + 1
-            return _cut(data, starts, edges[firsts[top] + index + 1 :: count] - starts)
+        step = int(lengths[top])
+        if index < step and (lengths[top:] == step).all():
+            starts = edges[firsts[top] + index : -1 : step] + 1
+            return _cut(data, starts, edges[firsts[top] + index + 1 :: step] - starts)
         cell = np.minimum(firsts[top:] + index, line_ends[top:] - 1)
         starts = edges.take(cell) + 1
         return _cut(data, starts, (edges.take(cell + 1) - starts) * (index < lengths[top:]))

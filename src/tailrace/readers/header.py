@@ -118,7 +118,7 @@ def find_header(rows: list[list[str]]) -> Header | None:
     first = _first_row(rows, kinds)
     if first is None:
         return None
-    data = [row for row in kinds[first:] if any(_pattern(row))]
+    data = [row for row in kinds[first:] if not {"", "text"}.issuperset(row)]
     column_kinds = tuple(_column_kind(Counter(column)) for column in zip(*data, strict=True))
     used = [i for i, kind in enumerate(column_kinds) if kind]
     chosen = _header_rows(rows[:first], kinds[:first], used)

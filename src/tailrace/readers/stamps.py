@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -69,9 +70,11 @@ _FORMS += [
         rf"(?P<h>\d\d?):(?P<min>\d\d)(?::{_SECONDS})?{_HALF},? {_DATES[1]}",
     )
 ]
+_FIRSTS = np.arange("1899-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(float)
 ORDERS = ("dmy", "mdy", "ymd")
 
 
+@lru_cache(maxsize=4096)
 def _match(text: str, clock_only: bool = False) -> re.Match[str] | None:
     if not 3 <= len(text) < 70:
         return None
@@ -117,9 +120,8 @@ def civil_days(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     good = (year >= 1899) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     index = np.where(good, (year - 1899) * 12 + month - 1, 0).astype(np.intp)
-    firsts = np.arange("1899-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(float)
-    days = firsts[index] + day - 1
-    return np.repeat(np.where(good & (days < firsts[index + 1]), days, np.nan), repeats)
+    days = _FIRSTS[index] + day - 1
+    return np.repeat(np.where(good & (days < _FIRSTS[index + 1]), days, np.nan), repeats)
 
 
 def _seconds(shape: Shape, match: re.Match[str], dated: bool) -> Floats:

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tailrace.errors import InputError
 from tailrace.readers import timeline
@@ -25,7 +26,7 @@ class Track:
     time: Floats  # s, on an axis that never runs backwards
     local: Floats  # s, on the clock as written
     values: Floats  # a row for each role
-    piece: Rows  # the index in `channels` that each row comes from
+    piece: NDArray[np.int16]  # the index in `channels` that each row comes from
     line: Rows  # and its row in that table
     left_out: Counter[str] = field(default_factory=Counter)
 
@@ -135,7 +136,7 @@ class Gatherer:
                 left_out["no readable time"] += int(lost.sum())
                 lines, values, local = lines[~untimed], values[:, ~untimed], local[~untimed]
             time = local - clock.offset[lines] if self.utc and clock.offset is not None else local
-            parts.append((time, local, values, np.full(lines.size, index), lines))
+            parts.append((time, local, values, np.full(lines.size, index, np.int16), lines))
         time, local, values, piece, line = (
             np.concatenate(p, axis=-1) if len(p) > 1 else p[0] for p in zip(*parts, strict=True)
         )

@@ -80,9 +80,10 @@ def unit_of(channel: Channel, role: str, options: LogOptions) -> Unit:
 
 def sentinels(values: Floats) -> Flags:
     """Codes such as -9999. One like 999 counts only where it lies far beyond the real readings."""
-    flags: Flags = np.abs(values) > 1e15
+    flags = np.zeros(values.size, bool)
     suspects = np.flatnonzero((values > 300) | (values < -98))
-    sample = np.round(values[suspects], 4)
+    flags[suspects] = np.abs(values[suspects]) > 1e15
+    sample = np.round(np.clip(values[suspects], -1e15, 1e15), 4)
     coded = suspects[np.isin(sample, np.round([*_SENTINELS, *_NEGATIVE_SENTINELS], 4))]
     if coded.size:
         flags[coded] = True
@@ -114,7 +115,8 @@ def read_values(channel: Channel, role: str, options: LogOptions) -> Readings:
             opc_bad = "192" in labels and label.isdigit() and int(label) < 64
             if opc_bad or (names.BAD.within(label) and not re.match(r"(?i)no error|kein", label)):
                 raw[within] = np.nan
-    values = raw * unit.factor + unit.offset
+    values = raw * unit.factor
+    values += unit.offset
 
     own_units = list(channel.unit_rows.items())
     for text, in_table in numbers.units:
