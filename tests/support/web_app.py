@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+from grids import random_network
 
 from tailrace.files import NamedBytes
 from tailrace.web.limits import Limits
@@ -17,6 +18,30 @@ from tailrace.web.server import Server
 
 PATIENCE = 180  # seconds; only a test that is going to fail waits this long
 LOGS = Path(__file__).resolve().parents[1] / "data" / "logs"
+
+
+def _csv(name, header, rows):
+    lines = [header, *(",".join(map(str, row)) for row in rows)]
+    return NamedBytes(name, "\n".join(lines).encode())
+
+
+# All synthetic. The rig's curves are parabolas with their best efficiency near 30 L/s.
+CATALOGUE = _csv(
+    "pumps.csv",
+    "Model,Flow (L/s),Head (m),Speed (rpm),Efficiency (%)",
+    [("Synthetic Alpha", 12, 22, 2900, 72), ("Synthetic Beta", 20, 24, 2900, 76)],
+)
+RIG = _csv(
+    "rig.csv",
+    "Flow (L/s),Head (m),Efficiency (%),Speed (rpm),Diameter (mm)",
+    [(q, 15 + q * q / 50, 76 - (q - 30) ** 2 / 8, 1500, 250) for q in range(16, 46, 2)],
+)
+NETWORK = NamedBytes("loops.inp", random_network(1, zones=4).encode())
+ENDLESS = {"placement_method": "exhaustive", "turbines": 4}  # on NETWORK, far beyond any test
+
+
+def tariff(price):
+    return _csv("tariff.csv", "Hour,Price (EUR/kWh)", [(hour, price) for hour in range(24)])
 
 
 def log(name):
@@ -79,7 +104,8 @@ _DROP = """files => {
   for (const [name, text] of files) {
     dataTransfer.items.add(new File([Uint8Array.from(atob(text), c => c.charCodeAt(0))], name));
   }
-  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+  const event = new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true});
+  document.body.dispatchEvent(event);
 }"""
 
 
@@ -110,6 +136,9 @@ class Tab:
 
     def press(self, name, within=None):
         (within or self.page).get_by_role("button", name=name, exact=True).click()
+
+    def open(self, group):
+        self.page.locator("#panel summary", has_text=group).click()
 
     def field(self, name):
         return self.page.locator(f"[data-field={name}]:visible")

@@ -1,5 +1,4 @@
 import pytest
-
 from browser import chromium
 from web_app import Api, Tab, running
 

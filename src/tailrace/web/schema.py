@@ -94,8 +94,9 @@ class Screen(Logs, Machines):
     budget: Typed | None = None
 
 
-class Place(Assumed, Machines):
+class Place(Assumed):
     command: Literal["place"]
+    catalogue: FileId | None = None
     files: list[FileId] = Field(min_length=1, max_length=1, description="One EPANET model")
     sweep: bool = False
 

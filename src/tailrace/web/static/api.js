@@ -13,7 +13,7 @@ export class Problem extends Error {
 
 export async function call(path, options = {}) {
   const response = await fetch(`/api/${path}`, options).catch(() => {
-    throw new Problem({ message: "Tailrace does not answer. Start it again with `tailrace serve`." });
+    throw new Problem({ message: "Tailrace does not answer. Start it again with `tailrace serve`." }, 503);
   });
   if (response.ok) return response;
   const fallback = { error: { message: `Tailrace failed (${response.status}). See its terminal.` } };

@@ -80,11 +80,6 @@ export function valuesOf(fields) {
   return Object.fromEntries(all.filter(([, value]) => value !== ""));
 }
 
-export function findField(name, scopes) {
-  const selector = `[data-field="${CSS.escape(name)}"]`;
-  return scopes.map((scope) => scope?.querySelector(selector)).find(Boolean);
-}
-
 /** Put a message beside a field, with a list to pick from where the library offers one. */
 export function showError(root, { message, choices = [] }) {
   const typed = root.control?.matches("input:not([type])");

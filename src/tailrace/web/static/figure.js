@@ -28,11 +28,23 @@ function sweep(Plotly) {
   }
 }
 
+/** Ring a point of a figure that has been drawn. */
+export function ring(plot, points) {
+  const circle = ([xanchor, yanchor], color, width) => ({
+    type: "circle",
+    xsizemode: "pixel",
+    ysizemode: "pixel",
+    ...{ xanchor, yanchor, x0: -10, x1: 10, y0: -10, y1: 10, line: { color, width } },
+  });
+  const shapes = points.flatMap((point) => [circle(point, "white", 5), circle(point, "#d55e00", 2.5)]);
+  if (plot && "drawn" in plot.dataset) window.Plotly.relayout(plot, { shapes });
+}
+
 /** `onPoint(point)` makes the figure one to click in. */
 export function figure(name, view, onPoint) {
   const { title, caption, spec } = view.figures[name];
   const height = spec.layout.height ?? 380;
-  const plot = el("div.plot", { role: "img", "aria-label": `${title}. ${caption}` });
+  const plot = el("div.plot", { role: "group", "aria-label": title });
   plot.style.height = `${height}px`;
   plot.draw = async () => {
     sight.unobserve(plot);
@@ -44,9 +56,13 @@ export function figure(name, view, onPoint) {
     drawn.add(plot);
     resizing.observe(plot);
     const { data, layout } = structuredClone(spec);
-    await Plotly.newPlot(plot, data, { ...layout, width, height }, CONFIG);
+    // A card is narrower than the report's page, and a mark should take only clicks that are on it.
+    const legend = { ...layout.legend, traceorder: "normal", font: { size: width < 600 ? 11 : 13 } };
+    const reach = data[0].type === "heatmap" ? { hoverdistance: 5 } : {};
+    await Plotly.newPlot(plot, data, { ...layout, legend, ...reach, width, height }, CONFIG);
     if (onPoint) plot.on("plotly_click", ({ points }) => onPoint(points[0]));
     plot.dataset.drawn = "";
+    plot.dispatchEvent(new Event("drawn"));
     setTimeout(sweep, 500, Plotly);
   };
   sight.observe(plot);

@@ -3,6 +3,7 @@
 import { el, fill } from "./dom.js";
 import { acceptDrops } from "./intake.js";
 import { buildPanel } from "./panel.js";
+import { findField, reveal } from "./pointers.js";
 import { change, onChange, state } from "./state.js";
 import { converter } from "./views/converter.js";
 import { curves } from "./views/curves.js";
@@ -54,7 +55,8 @@ new MutationObserver(() => (toggle.ariaExpanded = !isShut())).observe(document.b
 });
 toggle.addEventListener("click", () => document.body.classList.toggle("panel-shut"));
 document.body.classList.toggle("panel-shut", innerWidth < 1000);
-document.querySelector("#skip").addEventListener("click", () => main.focus());
+document.querySelector("#to-content").addEventListener("click", () => main.focus());
+document.querySelector("#to-panel").addEventListener("click", () => reveal(findField("price")));
 addEventListener("hashchange", () => change());
 acceptDrops();
 change();

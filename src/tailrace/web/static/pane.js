@@ -2,8 +2,8 @@
 
 import { Problem, run } from "./api.js";
 import { button, el, fill } from "./dom.js";
-import { clearError, findField, showError } from "./fields.js";
-import { go } from "./state.js";
+import { clearError, showError } from "./fields.js";
+import { findField, prose, reveal } from "./pointers.js";
 
 export class Pane {
   job = null; // the result on show, while it answers the present inputs
@@ -11,6 +11,8 @@ export class Pane {
   #abort = null;
   #last = Promise.resolve();
   #marked = null;
+  #subject = "";
+  #awaited = null;
 
   /**
    * `command()` gives what to run, or null; `render(job)` gives what to show. A `manual` pane
@@ -23,25 +25,33 @@ export class Pane {
     this.status = el("div.status", this.text, this.bar, button("Cancel", () => this.cancel()));
     this.notice = el("div");
     this.body = el("div.body");
-    this.root = el("div.pane", { "data-pane": name }, this.status, this.notice, this.body);
+    const aged = el("p", "The inputs have changed since this was started.");
+    this.aged = el("div.notice", { hidden: true }, aged, button("Run again", () => this.start()));
+    this.root = el("div.pane", { "data-pane": name }, this.aged, this.status, this.notice, this.body);
     this.#enter("empty");
+  }
+
+  /** Whether the inputs have changed since the last run was started. */
+  get outdated() {
+    return JSON.stringify(this.command()) !== this.#key;
   }
 
   /** Bring the result up to date with the inputs. Resolves once it is. */
   refresh() {
-    const command = this.command();
-    if (JSON.stringify(command) === this.#key) return this.#last;
-    if (command && !this.manual) return this.start();
-    const shows = command && (this.body.firstChild || this.root.dataset.state === "running");
-    if (!shows) return this.clear();
-    this.#forget("");
-    this.#enter("stale");
-    return this.#say("The inputs have changed since this was started.", "Run again");
+    if (!this.command()) return this.clear();
+    if (!this.manual) return this.outdated ? this.start() : this.#last;
+    // What may have taken an hour is kept, and said to be out of date.
+    this.aged.hidden = !(this.outdated && ["running", "done"].includes(this.root.dataset.state));
+    return this.#last;
   }
 
   start() {
     const command = this.command();
     this.#forget(JSON.stringify(command));
+    // One site's figures never stand under another's name, even greyed.
+    const subject = JSON.stringify([command.files, command.valve, command.points]);
+    if (this.manual || subject !== this.#subject) fill(this.body);
+    this.#subject = subject;
     const { signal } = (this.#abort = new AbortController());
     this.#enter("running");
     this.#progress(null);
@@ -50,9 +60,10 @@ export class Pane {
     return this.#last;
   }
 
-  /** Grey the result out while something that it depends on is being worked out. */
-  wait() {
+  /** Grey the result out while another pane, which it depends on, is running. */
+  waitFor(pane) {
     this.#forget("");
+    this.#awaited = pane;
     this.#enter("running");
     this.#progress(null);
   }
@@ -64,19 +75,22 @@ export class Pane {
   }
 
   async cancel() {
+    if (this.#awaited) return this.#awaited.cancel();
     const abort = this.#abort;
-    abort?.abort();
+    abort.abort();
     this.text.textContent = "Stopping…";
     await this.#last;
     if (this.#abort !== abort) return;
     this.#enter("cancelled");
-    this.#say("Cancelled.", "Run again");
-    this.notice.querySelector("button").focus();
+    const again = button("Run again", () => this.start());
+    fill(this.notice, el("div.notice", el("p", "Cancelled."), again));
+    again.focus();
   }
 
   #forget(key) {
     this.#abort?.abort();
-    this.#abort = this.job = null;
+    this.#abort = this.#awaited = this.job = null;
+    this.aged.hidden = true;
     this.#key = key;
     if (this.#marked) clearError(this.#marked);
     this.#marked = null;
@@ -95,7 +109,7 @@ export class Pane {
       if (!(error instanceof Problem)) reportError(error);
       if (signal.aborted) return;
       this.#enter("failed");
-      this.#refuse(error);
+      this.refuse(error);
     }
   }
 
@@ -115,25 +129,17 @@ export class Pane {
     else this.bar.removeAttribute("value");
   }
 
-  #say(message, again) {
-    fill(this.notice, el("div.notice", el("p", message), button(again, () => this.start())));
-  }
-
-  #refuse(problem) {
+  /** Put a problem beside the field that settles it, and here too unless that is in this view. */
+  refuse(problem) {
     const view = this.root.closest(".view");
-    const elsewhere = [document.querySelector("#panel"), document.querySelector("#view-data")];
-    const root = problem.field && findField(problem.field, [view, ...elsewhere]);
+    const root = problem.field && findField(problem.field, view);
     if (root) showError((this.#marked = root), problem);
-    if (root && view.contains(root)) return root.scrollIntoView({ block: "nearest" });
-    const reveal = () => {
-      if (root.closest("#panel")) document.body.classList.remove("panel-shut");
-      else go("data");
-      (root.control ?? root.querySelector("button")).focus();
-    };
-    const action = root
-      ? button(`Go to “${root.dataset.label}”`, reveal)
-      : button("Try again", () => this.start());
-    fill(this.notice, el("div.notice.error", { role: "alert" }, el("p", problem.message), action));
+    if (!view?.contains(root || null)) {
+      const action = root
+        ? button(`Go to “${root.dataset.label}”`, () => reveal(root))
+        : problem.status && button("Try again", () => this.start());
+      fill(this.notice, el("div.notice.error", { role: "alert" }, el("p", prose(problem.message)), action));
+    }
     if (root) root.scrollIntoView({ block: "nearest" });
   }
 }

@@ -45,7 +45,8 @@ export function settingField(name) {
     showValue(name);
   };
   const label = LABELS[name] ?? words(name.replace(UNIT_IN_NAME, ""));
-  fields.set(name, field({ name, label, unit, help: meaning, onchange, ...control }));
+  const help = meaning === label ? "" : meaning;
+  fields.set(name, field({ name, label, unit, help, onchange, ...control }));
   showValue(name);
   return fields.get(name);
 }
@@ -131,7 +132,7 @@ export function buildPanel(panel) {
     el("details", el("summary", title, el("span.count")), members);
   const inGroup = (name) => rest.filter((one) => one.group === name).map((one) => one.name);
   const groups = [
-    group("Catalogue, tariff, measured turbine", Object.entries(EXTRAS).map((x) => extraField(...x))),
+    group("Catalogue, tariff, turbine", Object.entries(EXTRAS).map((x) => extraField(...x))),
     ...names.map((name) => group(name, inGroup(name).map(settingField))),
   ];
   const study = el(

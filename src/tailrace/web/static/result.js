@@ -3,6 +3,7 @@
 import { download } from "./api.js";
 import { button, el, fill, saveAs } from "./dom.js";
 import { figure } from "./figure.js";
+import { prose } from "./pointers.js";
 import { table } from "./table.js";
 
 const DOWNLOADS = {
@@ -15,6 +16,8 @@ const DOWNLOADS = {
 };
 
 export const heading = (title, about) => el("div.heading", el("h1", title), about);
+
+export const lines = (texts) => texts.length && el("ul.lines", texts.map((text) => el("li", prose(text))));
 
 export function tiles({ view }) {
   const tile = ({ label, value, unit, note }) =>
@@ -53,14 +56,12 @@ export function downloads(job) {
 /** The library's verdict, key figures and sentences, with the downloads. */
 export function answer(job) {
   const [verdict, ...rest] = job.view.headline;
-  const lines = rest.length && el("ul.lines", rest.map((line) => el("li", line)));
-  return el("section.card.answer", el("p.verdict", verdict), tiles(job), lines, downloads(job));
+  return el("section.card.answer", el("p.verdict", verdict), tiles(job), lines(rest), downloads(job));
 }
 
 export function warnings({ view }) {
   if (!view.warnings.length) return null;
-  const items = el("ul", view.warnings.map((warning) => el("li", warning)));
-  return el("section.notice.warnings", { "aria-label": "Warnings" }, el("h2", "Take care"), items);
+  return el("section.notice.warnings", { "aria-label": "Warnings" }, el("h2", "Take care"), lines(view.warnings));
 }
 
 /**

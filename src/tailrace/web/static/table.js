@@ -2,11 +2,11 @@
 
 import { button, el, fill } from "./dom.js";
 
-const PAGE = 12; // rows at first; a network's tables have thousands
+const PAGE = 10; // rows at first; a network's tables have thousands
 
 /** `open` is `{column, label, call(row)}`: the cells of that column become buttons. */
 export function table(name, data, open) {
-  const shown = { detail: false, rows: data.text.length <= 2 * PAGE ? Infinity : PAGE, by: null };
+  const shown = { detail: false, rows: data.text.length <= 1.5 * PAGE ? Infinity : PAGE, by: null };
   const grid = el("table");
   const more = button("", () => redraw({ rows: shown.rows * 10 }, frame), "link");
   const detail = button("", () => redraw({ detail: !shown.detail }), "link");

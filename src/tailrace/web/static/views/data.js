@@ -3,9 +3,10 @@
 import { described } from "../api.js";
 import { button, el, fileButton, fill, words } from "../dom.js";
 import { field } from "../fields.js";
+import { figure } from "../figure.js";
 import { addFiles, openFiles, removeFile, setFleet, tryExample } from "../intake.js";
 import { Pane } from "../pane.js";
-import { heading, parts, tiles, warnings } from "../result.js";
+import { heading, lines, tiles, warnings } from "../result.js";
 import { change, go, isModel, record, state } from "../state.js";
 import { selection } from "./recommendation.js";
 
@@ -67,9 +68,8 @@ const reading = new Pane({
   busy: "Reading",
   command: () => state.site && { command: "read", ...record() },
   render: (job) => [
-    el("section.card", el("h2", "What was read"), el("ul.lines", job.view.headline.map((line) => el("li", line)))),
     warnings(job),
-    parts(job, ["figure:record"]),
+    el("div.beside", el("section.card", el("h2", "What was read"), lines(job.view.headline)), figure("record", job.view)),
   ],
 });
 
@@ -86,8 +86,8 @@ function showTeaser() {
   else fill(teaser, brief("There is no recommendation yet.", "See why"));
 }
 
-const about = el("p");
-const loaded = el("div.stack", heading("Data", about), files, groupingRow, teaser, options, reading.root);
+const about = el("p.help");
+const loaded = el("div.stack", heading("Data", files), about, groupingRow, teaser, reading.root, options);
 let listed, filled;
 
 export const data = {
@@ -96,7 +96,8 @@ export const data = {
   sync() {
     welcome.hidden = state.files.length > 0;
     loaded.hidden = !welcome.hidden;
-    about.textContent = state.site?.name ?? "Open a site from the ranking to see its record.";
+    about.hidden = !state.fleet;
+    about.textContent = state.site ? `The open site is ${state.site.name}.` : "Open one of the sites to see its record.";
     groupingRow.hidden = state.files.length < 2 || state.files.some(isModel);
     grouping.value = state.fleet ? "fleet" : "site";
     options.hidden = state.files.every(isModel);
@@ -104,6 +105,7 @@ export const data = {
     filled = state.log;
     if (listed === state.files) return;
     listed = state.files;
+    options.open = Object.values(state.log).some(Boolean);
     const remove = (file) => button("×", () => removeFile(file), "link", { "aria-label": `Remove ${file.name}` });
     fill(chips, listed.map((file) => el("li", file.name, remove(file))));
   },

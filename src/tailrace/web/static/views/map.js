@@ -3,7 +3,7 @@
 import { described } from "../api.js";
 import { el } from "../dom.js";
 import { field, form, setOptions, valuesOf, worded } from "../fields.js";
-import { figure } from "../figure.js";
+import { figure, ring } from "../figure.js";
 import { Pane } from "../pane.js";
 import { downloads, heading, parts, tiles, warnings } from "../result.js";
 import { atSite, change, state } from "../state.js";
@@ -19,7 +19,7 @@ function range(name, label, unit) {
   const root = el(
     "div.field.range",
     { "data-field": name, "data-label": label },
-    el("span.label", label, el("span.unit", unit)),
+    el("span.label", label, el("span.unit", `${unit}: from, to, step`)),
     el("div.row", boxes),
     el("div.error", { role: "alert" }),
   );
@@ -57,6 +57,8 @@ const grid = new Pane({
     showEnds(axes.head_range, job.result.heads_m);
     setOptions(machine.pump, [["", "A BEP of my own"], ...job.view.pumps]);
     const map = figure("map", job.view, clicked);
+    map.querySelector(".plot").addEventListener("drawn", ringMachine);
+    map.querySelector("figcaption").append(" Click a point or a pump to run it; a ring marks the one shown.");
     map.append(el("p.best", job.view.headline[0]), downloads(job));
     return [map, warnings(job)];
   },
@@ -65,6 +67,11 @@ const grid = new Pane({
 function showEnds(root, values) {
   root.ends = [values[0], values.at(-1)].map((value) => String(Number(value.toPrecision(3))));
   root.ends.forEach((end, k) => (root.boxes[k].placeholder = end));
+}
+
+function ringMachine() {
+  const units = evaluation.job?.result.design.units ?? [];
+  ring(grid.body.querySelector(".plot"), units.map((unit) => [unit.bep_flow_lps, unit.bep_head_m]));
 }
 
 function clicked({ x, y, customdata }) {
@@ -143,7 +150,7 @@ export const map = {
   sync: () => (about.textContent = state.site?.name ?? ""),
   async refresh() {
     const selected = selection.refresh();
-    if (!selection.job) for (const pane of [grid, evaluation]) pane.wait();
+    if (!selection.job) for (const pane of [grid, evaluation]) pane.waitFor(selection);
     await selected;
     if (selection.root.dataset.state === "running") return; // a later change has taken over
     // Where there is no recommendation, the map's own run says why.
@@ -152,5 +159,6 @@ export const map = {
     fillMachine();
     await Promise.all([grid.refresh(), evaluation.refresh()]);
     fillMachine();
+    setTimeout(ringMachine, 50); // after the machine's own figure, which matters more
   },
 };

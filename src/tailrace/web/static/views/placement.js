@@ -6,7 +6,7 @@ import { field, form, setOptions, worded } from "../fields.js";
 import { Pane } from "../pane.js";
 import { settingField } from "../panel.js";
 import { answer, caveat, heading, parts, warnings } from "../result.js";
-import { change, isModel, machines, state } from "../state.js";
+import { change, isModel, state } from "../state.js";
 
 const FIRST = ["turbines", "min_pressure_m", "placement_method"];
 const LEAD = [
@@ -30,7 +30,7 @@ const placed = new Pane({
   command() {
     if (!model.value) return null;
     const assumptions = { ...state.assumptions, objective: goal.value };
-    return { command: "place", files: [model.value], ...machines(), assumptions, sweep: sweep.value };
+    return { command: "place", files: [model.value], catalogue: state.extras.catalogue?.id, assumptions, sweep: sweep.value };
   },
   render: (job) => [answer(job), warnings(job), parts(job, LEAD), caveat(job)],
 });
@@ -42,6 +42,7 @@ const limits = el(
   el("div.fields.roomy", rest.map((one) => settingField(one.name)), sweep),
 );
 const tariff = el("p.notice", "The tariff file serves one site at a time. Placement uses the price, or the hourly prices, in the assumptions.");
+const prototype = el("p.notice", "Placement sizes its turbines from the market, and does not use the measured turbine.");
 const models = () => state.files.filter(isModel);
 let listed;
 
@@ -51,11 +52,13 @@ export const placement = {
     heading("Placement", about),
     el("section.card.stack", form([model, ...FIRST.map(settingField), goal], "Place turbines", () => placed.start()), limits),
     tariff,
+    prototype,
     placed.root,
   ],
   available: () => models().length > 0,
   sync() {
     tariff.hidden = !state.extras.tariff;
+    prototype.hidden = !state.extras.prototype;
     if (listed !== state.files) {
       const before = model.value;
       setOptions(model, models().map(({ id, name }) => [id, name]));

@@ -2,11 +2,11 @@
 
 import { button, el } from "../dom.js";
 import { Pane } from "../pane.js";
-import { answer, caveat, downloads, heading, parts, warnings } from "../result.js";
+import { answer, caveat, downloads, heading, lines, parts, warnings } from "../result.js";
 import { atSite, change, go, state } from "../state.js";
 
 const LEAD = [
-  "table:layouts",
+  ["table:layouts", "figure:layouts"],
   "table:pumps",
   ["figure:operating_points", "figure:cash_flow"],
   "figure:ranges",
@@ -40,7 +40,7 @@ const exported = new Pane({
   manual: true,
   command: () => (state.site?.valve == null ? null : atSite("export")),
   render: (job) => [
-    el("ul.lines", job.view.headline.map((line) => el("li", line))),
+    lines(job.view.headline),
     warnings(job),
     downloads(job),
   ],
@@ -63,7 +63,7 @@ export const recommendation = {
   available: () => state.site !== null,
   sync: () => (about.textContent = state.site?.name ?? ""),
   refresh() {
-    exported.refresh();
+    if (exported.outdated) exported.clear();
     selection.refresh();
   },
 };

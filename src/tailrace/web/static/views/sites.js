@@ -7,8 +7,8 @@ import { answer, caveat, heading, parts, warnings } from "../result.js";
 import { change, go, ids, isModel, machines, state } from "../state.js";
 
 const fields = {
-  budget: field({ name: "budget", label: "Budget", placeholder: "none", help: "Finds the best set of sites for it" }),
-  valves: field({ name: "valves", label: "Valves", placeholder: "PRV", hints: ["all"], help: "all, or kinds or IDs with commas between" }),
+  budget: field({ name: "budget", label: "Budget", placeholder: "to find the best set" }),
+  valves: field({ name: "valves", label: "Valves", placeholder: "PRV; or all, kinds, IDs", hints: ["all", "PSV", "FCV", "TCV"] }),
 };
 let asked = {};
 
@@ -28,7 +28,7 @@ const ranking = new Pane({
     ...machines(),
     assumptions: state.assumptions,
     budget: asked.budget,
-    valves: asked.valves?.split(",").map((valve) => valve.trim()).filter(Boolean),
+    valves: fields.valves.hidden ? undefined : asked.valves?.split(",").map((valve) => valve.trim()).filter(Boolean),
   }),
   render(job) {
     const { sites } = job.result;
@@ -41,8 +41,14 @@ const ranking = new Pane({
     const actions = Object.fromEntries(figures.map((key) => [key, onPoint]));
     actions["table:sites"] = { column: "Site", label: "Open this site", call: (row) => open(sites[row]) };
     const others = figures.filter((key) => !maps.includes(key));
-    const lead = ["table:failed", "table:sites", ...maps, "table:totals", "table:shut", ...others];
-    return [answer(job), parts(job, lead, actions), warnings(job), caveat(job)];
+    const [first, ...later] = [...maps, ...others];
+    const lead = [first ?? [], "table:failed", "table:sites", "table:totals", "table:shut", ...later];
+    const [[picture, ...rest], more] = parts(job, lead, actions);
+    const unclear = job.result.failed.find((failure) => failure.field);
+    if (unclear) ranking.refuse({ ...unclear, message: unclear.error });
+    const top = first ? el("div.beside.even", answer(job), picture) : answer(job);
+    picture[0]?.querySelector("figcaption").append(" Click a site to open it.");
+    return [top, rest, warnings(job), more, caveat(job)];
   },
 });
 
@@ -57,7 +63,7 @@ function rank() {
 
 export const sites = {
   title: "Sites",
-  content: [heading("Sites", about), form(fields, "Rank", rank), tariff, ranking.root, placing],
+  content: [heading("Sites", [about, form(fields, "Rank", rank)]), tariff, ranking.root, placing],
   available: () => state.fleet,
   sync() {
     const { files } = state;
