@@ -54,6 +54,7 @@ def test_a_pump_in_any_form(content):
         "Model,Mode,Speed (rpm),Flow (L/s),Head (m)\nA,turbine,1510,28,45",
         "Model,Speed (rpm),Turbine flow (L/s),Turbine head (m)\nA,1510,28,45",
         "Model,Speed (rpm),Qp (L/s),Hp (m),Efficiency (%),Qt (L/s),Ht (m)\nA,1510,20,30,75,28,45",
+        "Type,Model,Motor speed,Flow (L/s),Head (m)\nturbine,A,1510,28,45",
         "BEPs in turbine mode at 1510 rpm\nModel,Flow (L/s),Head (m)\nA,28,45",
     ],
 )
@@ -153,3 +154,11 @@ def test_points_at_other_speeds_are_scaled():
 def test_bad_points(name, cause):
     with pytest.raises(InputError, match=cause):
         read_turbine_points(text(f"Q (l/s),H (m),{name}\n20,10,981\n30,15,3500\n40,25,6800"))
+
+
+def test_a_rig_s_own_columns():
+    header = "Q (l/s),P1 (m),P2 (m),Hydraulic power (W),Shaft power (W),Electrical power (W)"
+    rows = ["20,15,5,1962,981,900", "30,20,5,4415,3500,3200", "40,30,5,9810,6800,6200"]
+    points = read_turbine_points(text("# speed_rpm: 1500\n# diameter_mm: 250", header, rows))
+    assert (points.head.tolist(), points.power.tolist()) == ([10, 15, 25], [981, 3500, 6800])
+    assert (points.speed_rpm, points.diameter) == (1500, 0.25)

@@ -70,6 +70,9 @@ def test_a_series_that_ends_too_soon():
         ("start,price\n0,0.1\n7,0.2\n7,0.3", "hour 7 has several"),
         ("start,price\n0,0.1\n7,n/a\n9,0.3", "line 3: there is no price"),
         ("from,to,price\n07:00,12:00,0.1\n16:00,20:00,0.2", "without a price"),
+        ("Applies,From,Price\nMon-Fri,07:00,0.2\nWeekend,00:00,0.1", "dated series"),
+        ("day,price\n1,0.1\n2,0.2\n3,0.3", "not an hour"),
+        ("start,price\n6.30,0.1\n22.00,0.2", "line 2: there is no hour"),
         ("hour,North (EUR/MWh),South (EUR/MWh)\n0,80,90\n7,85,95", "no single price"),
     ],
 )

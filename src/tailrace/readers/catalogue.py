@@ -66,9 +66,16 @@ def _field_mode(field: Field) -> Mode | None:
     return None
 
 
+def _holds_modes(table: Table, field: Field) -> bool:
+    if field.kind != "text":
+        return False
+    cells = filter(None, table.cells(field).labels())
+    return _MODE.spells(field.name) or all(_TURBINE.spells(c) or _PUMP.spells(c) for c in cells)
+
+
 def _modes(table: Table, stated: Mode | None) -> list[Mode]:
     """Each row's mode: from its own cell, the headers or the title, else as a pump."""
-    column = next((f for f in table.fields if _MODE.spells(f.name) and f.kind == "text"), None)
+    column = next((f for f in table.fields if _holds_modes(table, f)), None)
     if column:
         modes: list[Mode] = []
         for row, text in enumerate(table.cells(column).strings()):
@@ -116,7 +123,7 @@ def _duty(table: Table) -> tuple[Floats, Floats, Floats, Mode | None]:
 
 
 def _labels(table: Table) -> list[str]:
-    texts = [f for f in table.fields if f.kind and not f.unit and not _MODE.spells(f.name)]
+    texts = [f for f in table.fields if f.kind and not f.unit and not _holds_modes(table, f)]
     ranked = [
         *(f for f in texts if _MODEL.within(f.name) and f.kind != "number"),
         *(f for f in texts if _MODEL.spells(f.name)),
@@ -141,9 +148,11 @@ def _rows(table: Table) -> Iterator[_Row]:
     if np.isnan(efficiency).all() and "pump" in modes:
         efficiency = _from_power(table, flow, head, modes)
     last: Pump | None = None
-    skipped = []
+    skipped: list[int] = []
+    has_speeds = bool(datasheet.candidates(table, SPEED))
     for row in range(table.rows):
         if np.isnan(flow[row]) and np.isnan(head[row]):
+            skipped += [row] if labels[row] and speed[row] > 0 and has_speeds else []
             continue
         eta, size, cost, rpm = (
             None if np.isnan(v[row]) else float(v[row])
@@ -206,8 +215,8 @@ def _pumps(table: Table) -> list[Pump]:
             at_end.append(best.pump.name)
     if curves:
         table.notes.append(
-            f"{table.source}: the BEP of each of {curves:,} curves was taken at its highest "
-            "tabulated efficiency."
+            f"{table.source}: rows of one model were read as a curve ({curves:,} in all), with its "
+            "BEP at the highest tabulated efficiency."
         )
     if at_end:
         table.notes.append(

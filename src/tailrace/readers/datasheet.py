@@ -1,22 +1,21 @@
 """The columns that catalogues and test reports share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from tailrace.errors import InputError
 from tailrace.readers import names
-from tailrace.readers.measures import Unit, unit_named
-from tailrace.readers.numbers import is_number
+from tailrace.readers.measures import Unit, split_unit, unit_named
 from tailrace.readers.table import Field, Table
 from tailrace.units import Floats
 
 _EFFICIENCY = names.Vocabulary(
     "efficien* eff eta eta[bpt] etabep rendiment* rendimiento rendement *wirkungsgrad eficiencia"
 )
-_SPEED = names.Vocabulary("speed n rpm giri velocita velocidad* rotacao rotacion vitesse *drehzahl")
+_SPEED = names.Vocabulary("speed rpm giri velocita velocidad* rotacao rotacion vitesse *drehzahl")
 _DIAMETER = names.Vocabulary(
     "impeller runner diamet* dia d girante rodete impulsor rotor roue laufrad* *durchmesser"
 )
@@ -49,6 +48,10 @@ def _kind(field: Field) -> str:
     return field.unit.kind if field.unit else ""
 
 
+def _is_speed(name: str) -> bool:
+    return _SPEED.within(name) or name.lower() == "n"
+
+
 def _is_head(field: Field) -> bool:
     plain = _role(field) == "pressure" and _kind(field) == "pressure"
     return _role(field) == "head" or plain
@@ -60,7 +63,7 @@ EFFICIENCY = Quantity(
     "efficiency", "Efficiency (%)", ("percent",), lambda f: _EFFICIENCY.within(f.bare)
 )
 SPEED = Quantity(
-    "speed", "Speed (rpm)", ("speed",), lambda f: _kind(f) == "speed" or _SPEED.spells(f.bare)
+    "speed", "Speed (rpm)", ("speed",), lambda f: _kind(f) == "speed" or _is_speed(f.bare)
 )
 DIAMETER = Quantity(
     "impeller diameter",
@@ -74,19 +77,24 @@ POWER = Quantity(
 TORQUE = Quantity(
     "torque", "Torque (Nm)", ("torque",), lambda f: _kind(f) == "torque" or _TORQUE.within(f.bare)
 )
-PRICE = Quantity("price", "Price", (), lambda f: _PRICE.within(f.bare) and "/" not in f.name)
+PRICE = Quantity(
+    "price", "Price", (), lambda f: _PRICE.within(f.bare) and "kw" not in f.name.lower()
+)
 
 
 def candidates(table: Table, quantity: Quantity) -> list[Field]:
+    def is_another(name: str) -> bool:
+        # The maximum efficiency is the best one, and the motor's speed is the pump's.
+        harmless = {EFFICIENCY: r"max\w*", DIAMETER: r"max\w*", SPEED: r"mot[oe]u?re?"}
+        return _ANOTHER.within(re.sub(harmless.get(quantity, "^$"), "", name, flags=re.I))
+
     return [
         field
         for field in table.fields
         if field.kind == "number"
         and quantity.named(field)
         and _kind(field) in ("", *quantity.kinds)
-        and not _ANOTHER.within(
-            re.sub(r"(?i)max\w*\W*(?=eff|eta|imp|diam)|(?<=η)\W*max", "", field.bare)
-        )
+        and not is_another(field.bare)
     ]
 
 
@@ -174,28 +182,30 @@ def optional(table: Table, quantity: Quantity) -> Floats:
 
 def _in_title(table: Table, quantity: Quantity) -> float:
     """A value such as `n = 1450 rpm` or `Impeller (mm): 250` above the header."""
-    if quantity not in (SPEED, DIAMETER):
-        return np.nan
-    vocabulary = _SPEED if quantity is SPEED else _DIAMETER
-    number = r"(?<![\w.,-])(\d{1,2}[., ]\d{3}(?![\d.,])|\d+(?:[.,]\d+)?)"
     found = set()
-    for line in (*table.title, table.grid.sheet):
-        start = 0
-        for match in re.finditer(rf"{number}(?=\s*([^\s,;)]*))", line):
-            label, start = re.split("[,;]", line[start : match.start()])[-1], match.end()
-            bracket = re.search(r"[(\[]([^)\]]*)[)\]]\W*$", label)
-            unit = unit_named(match[2]) or (unit_named(bracket[1]) if bracket else None)
-            named = vocabulary.within(label) and not _ANOTHER.within(label)
-            text = match[1].replace(",", ".")
-            if quantity is SPEED and is_number(text):
-                if (unit and unit.kind == "speed" and not _ANOTHER.within(label)) or (
-                    named and not unit and len(label.strip(" :=")) > 1
-                ):
-                    whole = re.fullmatch(r"[1-9][. ]\d{3}", text)
-                    found.add(
-                        float(re.sub("[. ]", "", text) if whole else text.replace(" ", ""))
-                        * (unit.factor if unit else 1)
-                    )
-            elif named and unit and unit.kind == "length" and not _PORT.within(label):
-                found.add(float(text.replace(" ", "")) * unit.factor)
+    for label, text, unit in _statements((*table.title, table.grid.sheet)):
+        kind = unit.kind if unit else ""
+        if _ANOTHER.within(label):
+            continue
+        if quantity is SPEED and (kind == "speed" or (not kind and _is_speed(label))):
+            grouped = re.fullmatch(r"[1-9][. ]\d{3}", text)
+            value = float(re.sub("[. ]" if grouped else " ", "", text)) * (
+                unit.factor if unit else 1
+            )
+            found |= {value} if unit or value >= 100 else set()
+        elif quantity is DIAMETER and unit and kind == "length":
+            named = _DIAMETER.within(label) and not _PORT.within(label)
+            found |= {float(text.replace(" ", "")) * unit.factor} if named else set()
     return found.pop() if len(found) == 1 else np.nan
+
+
+def _statements(lines: Iterable[str]) -> Iterator[tuple[str, str, Unit | None]]:
+    """Each number in the lines, with the words before it and its unit, before or after."""
+    number = r"(?<![\w.,-])(\d{1,2}[., ]\d{3}(?![\d.,])|\d+(?:[.,]\d+)?)(?=\s*([^\s,;)]*))"
+    for line in lines:
+        start = 0
+        for match in re.finditer(number, line):
+            before = re.split("[,;]", line[start : match.start()])[-1]
+            label, unit = split_unit(before.strip("# :="))
+            yield label, match[1].replace(",", "."), unit_named(match[2]) or unit
+            start = match.end()

@@ -26,6 +26,11 @@ _CENTS = (
     r"(?<![a-z])(?:c|cts?|cents?|centimes?|centimos?|p|pence|rp|¢|ceur|eurocents?)"
     r"\W*(?:(?:eur|usd|per)\W*)*kwh"
 )
+_CALENDAR = names.Vocabulary(
+    "days? weekdays? weekends? months? seasons? years? weeks? winter summer mon sat sun saturday "
+    "sunday giorn[oi] mes[ei]? dias? mois jours? monat tage? sabato sabado samedi samstag min "
+    "minutes?"
+)
 _HOURS = r"(\d\d?) ?h? ?(?:-|–|to) ?\d\d? ?h?"
 
 
@@ -108,6 +113,14 @@ def _tariff(table: Table) -> Tariff:
         return _series(
             table, clock.local, prices, utc=clock.offset is not None and not clock.offset.any()
         )
+    for other in others:
+        cells = table.cells(other).labels() if other.kind == "text" else ()
+        by_name = _CALENDAR.within(other.name) and not re.search("(?i)hour|time", other.name)
+        if by_name or any(_CALENDAR.within(cell) for cell in cells if cell.lower()[:3] != "day"):
+            raise InputError(
+                f"{table.source}: '{other.name}' is not an hour of the day. Give one day's prices "
+                "by the hour, or a dated series for prices that differ between days."
+            )
     ranges = [f for f in others if re.fullmatch(_HOURS, table.cells(f).show(0))]
     column = next(iter([*starts, *(group[0] for group in groups), *ranges]), None)
     known = ~np.isnan(prices)
@@ -122,7 +135,7 @@ def _tariff(table: Table) -> Tariff:
         return _daily(table, np.arange(known.sum()) * DAY / known.sum(), prices[known])
     start = _hours(table, column)
     for flags, lack in (
-        (known & ~((start >= 0) & (start <= DAY)), "hour of the day"),
+        (known & ~((start >= 0) & (start <= DAY)), "hour such as 7 or 06:30"),
         (~known & ~np.isnan(start), "price"),
     ):
         if flags.any():
@@ -146,7 +159,12 @@ def _tariff(table: Table) -> Tariff:
 def _hours(table: Table, field: Field) -> Floats:
     """Seconds from midnight."""
     if field.kind == "number":
-        return np.where(table.footer, np.nan, np.round(table.numbers(field).values * HOUR))
+        hours = table.numbers(field).values  # 6.30 could be 06:18 or 06:30, so it is no hour
+        return np.where(
+            table.footer | (np.nan_to_num(hours, posinf=0, neginf=0) % 0.25 > 0),
+            np.nan,
+            hours * HOUR,
+        )
     if field.kind == "text":
         matches = (re.fullmatch(_HOURS, cell) for cell in table.cells(field).strings())
         return np.array([int(match[1]) * HOUR if match else np.nan for match in matches])

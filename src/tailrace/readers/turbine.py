@@ -7,18 +7,20 @@ import numpy as np
 from tailrace.errors import InputError
 from tailrace.files import Source
 from tailrace.machine.pump import TurbinePoints
-from tailrace.readers import datasheet
+from tailrace.readers import datasheet, names
 from tailrace.readers.datasheet import DIAMETER, EFFICIENCY, FLOW, HEAD, POWER, SPEED, TORQUE
 from tailrace.readers.options import LogOptions
 from tailrace.readers.table import Table, flagless_notes, read_tables, without_flags
 from tailrace.units import SPECIFIC_WEIGHT, Floats
+
+_ELECTRICAL = names.Vocabulary("electri* elettric* elektr* el pel generator")
 
 
 def read_turbine_points(source: Source) -> TurbinePoints:
     """Read flow, head and one of shaft power, torque and efficiency."""
     with without_flags():
         tables = read_tables(source, LogOptions())
-        tests = [t for t in tables if all(datasheet.candidates(t, q) for q in (FLOW, HEAD))]
+        tests = [t for t in tables if datasheet.candidates(t, FLOW)]
         if len(tests) > 1:
             sheets = ", ".join(table.grid.sheet for table in tests)
             raise InputError(
@@ -34,14 +36,34 @@ def _required(table: Table, quantity: datasheet.Quantity) -> Floats:
     return datasheet.column(table, field, quantity)
 
 
+def _head(table: Table) -> Floats:
+    sides = [
+        [f for f in table.fields if names.role_of(f.bare, f.unit) == side]
+        for side in ("upstream", "downstream")
+    ]
+    if datasheet.candidates(table, HEAD) or any(len(fields) != 1 for fields in sides):
+        return _required(table, HEAD)
+    table.notes.append(f"{table.source}: the head is the drop in pressure, without velocity heads.")
+    upstream, downstream = (datasheet.column(table, fields[0], HEAD) for fields in sides)
+    return upstream - downstream
+
+
 def _power(table: Table, hydraulic: Floats, speed: Floats) -> Floats:
-    if field := datasheet.find(table, POWER):
+    powers = datasheet.candidates(table, POWER)
+    electrical = [field for field in powers if _ELECTRICAL.within(field.name)]
+    if field := datasheet.find(table, POWER, [f for f in powers if f not in electrical]):
         return datasheet.column(table, field, POWER)
     torque = datasheet.find(table, TORQUE)
     if torque and not np.isnan(speed).all():
         return np.asarray(datasheet.column(table, torque, TORQUE) * speed * np.pi / 30)
     if field := datasheet.find(table, EFFICIENCY):
         return hydraulic * datasheet.column(table, field, EFFICIENCY)
+    if field := datasheet.find(table, POWER, electrical):
+        table.notes.append(
+            f"{table.source}: '{field.name}' was taken for the shaft power, so the generator's "
+            "losses count twice and the energy comes out low."
+        )
+        return datasheet.column(table, field, POWER)
     if torque:
         raise datasheet.missing(table, SPEED)
     raise InputError(
@@ -51,7 +73,7 @@ def _power(table: Table, hydraulic: Floats, speed: Floats) -> Floats:
 
 
 def _points(table: Table) -> TurbinePoints:
-    flow, head = _required(table, FLOW), _required(table, HEAD)
+    flow, head = _required(table, FLOW), _head(table)
     speed, diameter = (datasheet.optional(table, quantity) for quantity in (SPEED, DIAMETER))
     speeds = speed[speed > 0]
     rpm = float(np.quantile(speeds, 0.5, method="lower")) if speeds.size else None
