@@ -11,8 +11,9 @@ from itertools import combinations
 
 import numpy as np
 
-from tailrace.placement.cycle import Cycle, Indices
+from tailrace.placement.cycle import Indices
 from tailrace.placement.judge import Judge
+from tailrace.placement.likeness import Likeness
 from tailrace.placement.problem import Outcome, Spot, Spots
 from tailrace.placement.screen import Response, estimate, partners
 
@@ -31,17 +32,18 @@ class Search:
 
     def __init__(self, judge: Judge, effort: int, stage: Callable[[int], None]) -> None:
         self._judge, self._effort, self._stage = judge, effort, stage
-        self._chain = _chains(judge.problem.cycle)
+        self._like = Likeness(judge.problem.cycle)
         self._pool = self._choose_pool()
         self._response = lru_cache(maxsize=2 * _PARENTS + 2)(self._linearised)
         self._teams: dict[int, list[Spots]] = {}
         self._swapped: set[Spots] = set()
         self._grown_from: dict[int, list[Outcome]] = {}
+        self._sure = max(2, effort**2 // 500)  # sets solved whatever their estimates
         self._first = judge.tally.solves
         self._allowed = 0
 
     def run(self, most: int) -> None:
-        self._find_teams(min(most, _LARGEST_TEAM))
+        self._find_teams(min(most + (most > 1), _LARGEST_TEAM))
         for count in range(1, most + 1):
             self._stage(count)
             self._allowed = self._first + count * self._effort
@@ -97,7 +99,7 @@ class Search:
         spots = self._spots(None)
         flow = np.abs(problem.cycle.flow).T @ problem.cycle.weight
         singles = self._leading([(spot,) for spot in spots])
-        busiest = self._unlike([(spot,) for spot in sorted(spots, key=lambda s: -flow[s[0]])])
+        busiest = self._like.firsts([(spot,) for spot in sorted(spots, key=lambda s: -flow[s[0]])])
         teams = list(dict.fromkeys(busiest[:_TEAM_SEEDS] + singles[: _TEAM_SEEDS // 3]))
         self._teams[1] = singles[:_TEAMS_KEPT]
         for size in range(2, largest + 1):
@@ -112,26 +114,16 @@ class Search:
 
     def _leading(self, sets: list[Spots]) -> list[Spots]:
         values = estimate(self._response(None), sets, self._judge.problem.sizer.worth)
-        return self._unlike([sets[i] for i in np.argsort(-values, kind="stable")])
-
-    def _likeness(self, spots: Spots) -> tuple[int, ...]:
-        return tuple(sorted(int(self._chain[pipe]) for pipe, _ in spots))
-
-    def _unlike(self, sets: Sequence[Spots]) -> list[Spots]:
-        """The first of each kind, where sets that differ only along a line of pipes are alike."""
-        first: dict[tuple[int, ...], Spots] = {}
-        for spots in sets:
-            first.setdefault(self._likeness(spots), spots)
-        return list(first.values())
+        return self._like.firsts([sets[i] for i in np.argsort(-values, kind="stable")])
 
     def _unlike_spots(self, spots: Sequence[Spot]) -> list[Spot]:
-        return [spot for (spot,) in self._unlike([(spot,) for spot in spots])]
+        return [spot for (spot,) in self._like.firsts([(spot,) for spot in spots])]
 
     def _parents(self, count: int, most: int) -> Sequence[Outcome | None]:
         if not count:
             return [None]
         ranked = {outcome.spots: outcome for outcome in self._judge.ranked(count)}
-        return [ranked[spots] for spots in self._unlike(list(ranked))[:most]]
+        return [ranked[spots] for spots in self._like.firsts(list(ranked))[:most]]
 
     def _grow(self, count: int) -> None:
         self._grown_from[count] = self._judge.ranked(count - 1)[:1]
@@ -142,7 +134,13 @@ class Search:
         for size, teams in self._teams.items():
             for parent in self._parents(count - size, 2) if 1 < size <= count else ():
                 offers.append((parent, _joined([parent.spots if parent else ()], teams)))
-        self._try(offers, max(3, self._effort // 4), least=min(6, self._effort // 3))
+        self._try(offers, max(3, self._effort // 4), least=self._sure)
+        # The screen underrates a team that leaves one thin pipe open, as that soon chokes.
+        if count > 1:
+            larger = self._teams.get(count + 1, [])[: self._sure]
+            parts = (part for team in larger for part in combinations(team, count))
+            teams = list(dict.fromkeys([*self._teams.get(count, []), *parts]))
+            self._try([(None, teams)], self._sure, least=self._sure)
 
     def _swap(self, count: int) -> None:
         while fresh := [o for o in self._parents(count, 2) if o and o.spots not in self._swapped]:
@@ -170,7 +168,7 @@ class Search:
         seen: set[tuple[int, ...]] = set()
         worked = 0
         for value, spots, about in ranked:
-            if self._likeness(spots) in seen:
+            if self._like.kind(spots) in seen:
                 continue
             leaders = judge.ranked(len(spots))[:1]
             hopeless = any(value < o.promise - (1 - _TRUST) * abs(o.promise) for o in leaders)
@@ -180,7 +178,7 @@ class Search:
                 or (hopeless and worked >= least)
             ):
                 break
-            seen.add(self._likeness(spots))
+            seen.add(self._like.kind(spots))
             bar = max(
                 (o.value - (1 - _SIZING_BAR) * abs(o.value) for o in leaders), default=-np.inf
             )
@@ -195,26 +193,3 @@ def _joined(kept: Iterable[Spots], added: Sequence[Spots]) -> list[Spots]:
         free = (more for more in added if not any(pipe in taken for pipe, _ in more))
         sets.update(dict.fromkeys(tuple(sorted(spots + more)) for more in free))
     return list(sets)
-
-
-def _chains(cycle: Cycle) -> Indices:
-    """Number the links so that those in a line, which carry nearly the same water, share a number."""
-    flow = cycle.weight @ np.abs(cycle.flow)
-    at_node: list[list[int]] = [[] for _ in cycle.elevation]
-    for link in np.argsort(-flow, kind="stable").tolist():
-        at_node[cycle.start[link]].append(link)
-        at_node[cycle.end[link]].append(link)
-    leader = list(range(cycle.links))
-
-    def root(link: int) -> int:
-        while leader[link] != link:
-            link = leader[link]
-        return link
-
-    for links in at_node[: cycle.junctions]:
-        if len(links) > 1:
-            a, b, *others = links
-            alike = flow[b] > 0.97 * flow[a] and all(flow[c] < 0.03 * flow[a] for c in others)
-            if alike and cycle.length[a] and cycle.length[b]:
-                leader[root(b)] = root(a)
-    return np.array([root(link) for link in range(cycle.links)])

@@ -88,6 +88,11 @@ def cautions(
         elif not turbine.pumps:
             yield f"No pump of the catalogue generates at the flow and head in pipe {turbine.link}."
     yield from _sources(planner, plan)
+    if options := plan.best.replay.options:
+        yield (
+            f"The exported model's [OPTIONS] set {' and '.join(options)}, which EPANET needs to "
+            "balance it with the turbines."
+        )
     known = {text.partition(": ")[2].partition(", first")[0] for text in planner.today.warnings}
     for text in plan.best.replay.run.warnings:
         if text.partition(": ")[2].partition(", first")[0] not in known:

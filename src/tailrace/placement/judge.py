@@ -96,7 +96,7 @@ class Judge:
         outcome = attempt(start, start.states if start else today)
         if outcome.state == "failed" and start:
             outcome = attempt(None, today)
-        for _ in range(_MOST_SWITCHES):
+        for _ in range(0 if sketches else _MOST_SWITCHES):
             if outcome.state == "failed" or (outcome.next_states == outcome.states).all():
                 break
             switched = attempt(outcome, outcome.next_states)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailrace.placement.replay import Duty, Replay, Station
+from tailrace.placement.replay import Duty, Replay
 from tailrace.placement.sizing import Sizer
+from tailrace.placement.stations import Station
 from tailrace.plant.costs import cost_items, investment_and_upkeep
 from tailrace.units import KW, YEAR, kwh_year
 

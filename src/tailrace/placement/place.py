@@ -18,8 +18,9 @@ from tailrace.placement.limits import flowing, offered_pipes
 from tailrace.placement.money import account
 from tailrace.placement.planner import Plan, Planner, Progress
 from tailrace.placement.proving import Scheme
-from tailrace.placement.replay import Duty, Station
+from tailrace.placement.replay import Duty
 from tailrace.placement.results import CurvePoint, NetworkState, Placement, Turbine
+from tailrace.placement.stations import Station
 from tailrace.selection.design import describe
 from tailrace.selection.select import shortlist
 from tailrace.units import KW, LPS, YEAR, kwh_year

@@ -16,6 +16,7 @@ from tailrace.placement import exhaustive, pirard
 from tailrace.placement.best import Search
 from tailrace.placement.cycle import Indices
 from tailrace.placement.judge import Judge, Tally
+from tailrace.placement.likeness import Likeness
 from tailrace.placement.limits import Limits, pressure_limits, undisturbing
 from tailrace.placement.linear import Equations
 from tailrace.placement.problem import Outcome, Problem, Spots
@@ -29,11 +30,11 @@ Progress = Callable[[str, int, int], None]
 Leaders = list[tuple[float, Spots]]  # sets with the programme's value, best first
 
 _SEARCH_STEPS = 4
-_PROOF_WORK = 15_000  # links × steps in the programme that sets the orders
+_PROOF_WORK = 11_000  # links × steps in the programme that sets the orders
 _SEARCH_WORK = 120_000  # links × steps × solves for each number of turbines
 _BRANCH_EFFORT = 4  # the paper's searches may take this many times the solves of `best`
 _SETS_PROVEN = 3  # of each size, at the most
-_GOOD_ENOUGH = 0.9  # of the programme's value; below it, gentler schemes are tried too
+_QUICK_REPLAY = 100_000  # links × steps of the run
 
 
 @dataclass
@@ -75,6 +76,9 @@ class Planner:
         self._coarse = group_steps(today, _SEARCH_STEPS)
         self._fine = group_steps(today, int(np.clip(_PROOF_WORK // today.flow.shape[1], 6, 48)))
         size = self._coarse.typical.size * today.flow.shape[1]
+        # A rival to a proven set must promise this much more, the more the dearer it is to prove.
+        exact = self._coarse.typical.size == today.time.size
+        self._doubt = 0.002 if exact else 0.05 if today.flow.size < _QUICK_REPLAY else 0.25
         self.effort = int(np.clip(_SEARCH_WORK // size, 12, 64))
 
     def _announce(self, stage: str, done: int, total: int) -> None:
@@ -171,7 +175,7 @@ class Planner:
             count
             for count in counts
             for promised, _ in plan.leaders.get(count, [])[:1]
-            if count not in plan.schemes or plan.schemes[count].value < _GOOD_ENOUGH * promised
+            if count not in plan.schemes or plan.schemes[count].value * (1 + self._doubt) < promised
         ]
 
     def _prove(
@@ -179,11 +183,13 @@ class Planner:
     ) -> None:
         judge = self._judge(self._fine, aims)
         prover = Prover(self.model, self.today, self._fine, judge, plan.limits, aims, plan.refusals)
+        like = Likeness(judge.problem.cycle)
         for done, count in enumerate(counts):
             self._announce("Replaying in EPANET", done, len(counts))
-            for promised, spots in leaders.get(count, [])[:_SETS_PROVEN]:
+            promises = {spots: promised for promised, spots in leaders.get(count, [])}
+            for spots in like.firsts(promises)[:_SETS_PROVEN]:
                 held = plan.schemes.get(count)
-                if held and promised <= held.value + 0.002 * abs(held.value):
+                if held and promises[spots] <= held.value + self._doubt * abs(held.value):
                     break
                 scheme = prover.prove(spots)
                 if scheme and (held is None or scheme.value > held.value):

@@ -26,6 +26,7 @@ HEAD_MARGIN = 0.002  # m beyond every limit, so that a junction at its limit tod
 
 _PENALTY = 50.0  # kW for each kW, m or L/s by which a turbine misses one of its limits
 _MISS = 1e-4
+_NUDGE = 0.01
 _RESIZE = 1.0  # how far the logarithm of a machine's flow or head may move from its sketch
 _EXPAND_BELOW = 400  # unknowns; small programmes run faster as scalar code
 _OPTIONS = {
@@ -79,13 +80,15 @@ class Programme:
         network = balances(cycle, flow, head, ca.vec(choose @ (place @ drop)))
         through = place.T @ (choose.T @ ca.reshape(flow, links, steps))
         give = ca.repmat(miss, 1, steps)
-        cost, machine_rows = 0, []
+        cost, nudge, machine_rows = 0, ca.DM(1, steps), []
         if sized:
             size, share = ca.MX.sym("size", count, 2), ca.MX.sym("share", count, steps)
             sketch = ca.MX.sym("sketch", count, 16 + 3 * MARKET_EDGES + steps)
             unknowns += [size, share]
             given.append(sketch)
             power, cost, taken, lost, market = _machines(size, share, sketch)
+            # Where a machine stands still its site's drop would be left to chance.
+            nudge = _NUDGE * KW_PER_LPS_M * ca.sum1((1 - sketch[:, -steps:]) * through * drop)
             machine_rows = [through - taken + give, drop - lost + give, market]
         else:
             power = rates[0] * KW_PER_LPS_M * through * drop
@@ -102,9 +105,12 @@ class Programme:
         ]
         x, p = ca.veccat(*unknowns), ca.veccat(*given)
         objective = _PENALTY * (1 + rates[1]) * ca.sum1(miss) - ca.sum1(mean_power) - side + cost
+        objective -= nudge @ cycle.weight
         nlp = {"x": x, "p": p, "f": objective, "g": ca.densify(ca.veccat(*rows))}
-        expand = x.numel() < _EXPAND_BELOW
-        self._solver = ca.nlpsol("placement", "ipopt", nlp, _OPTIONS | {"expand": expand})
+        options = _OPTIONS | {"expand": x.numel() < _EXPAND_BELOW}
+        if sized:  # it starts beside its answer, where this takes half the iterations
+            options["ipopt.mu_strategy"] = "adaptive"
+        self._solver = ca.nlpsol("placement", "ipopt", nlp, options)
         self._fixed_rows = network.fixed_rows.numel()
         self._figures = ca.Function("figures", [x, p], [through.T, mean_power, side, cost])
 

@@ -5,6 +5,7 @@ replayed, its limits are moved by what the replay had to spare or lacked, and it
 If that is not enough, the turbines take less head until every limit holds.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,14 +17,17 @@ from tailrace.placement.judge import Judge
 from tailrace.placement.limits import Limits
 from tailrace.placement.money import scheme_npv
 from tailrace.placement.problem import Outcome, Problem, Spots
-from tailrace.placement.replay import Replay, Station, replay
+from tailrace.placement.replay import Replay, replay
 from tailrace.placement.snapshots import Groups
+from tailrace.placement.stations import Station
 from tailrace.plant.plant import Plant
 from tailrace.selection.search import best_plant
 from tailrace.units import LPS, Floats
 
 _ROUNDS = 4
-_EASINGS = (0.97, 0.93, 0.88, 0.8, 0.7, 0.55, 0.4)  # of the head that the turbines would take
+_HALVINGS = 3
+_WEAK = "a turbine makes less than the least useful power"
+_EASINGS = (0.97, 0.9, 0.8, 0.7, 0.55, 0.4)  # of the head that the turbines would take
 _LEAST_DROP = 0.02  # m; for less, a station stands wide open
 _LEAST_POWER_SLACK = 0.9  # the programme's and EPANET's flows differ a little
 _SIZING_MARGIN = 0.997  # on flow and head, so that no step sits exactly at the machine's cut-out
@@ -48,39 +52,73 @@ class Prover:
     limits: Limits  # what every replay must keep
     aims: Limits  # what the programme is given: the same, or tighter
     refusals: list[str] = field(default_factory=list)  # why sets came to nothing
+    _fault: str = field(default="", init=False)  # of the last replay
 
     def prove(self, spots: Spots) -> Scheme | None:
+        self._fault = _WEAK
+        for outcome, ideal, as_solved in self._candidates(spots):
+            if proven := self._with_machines(ideal, outcome, as_solved):
+                return self._scheme(proven, outcome)
+        names = ", ".join(self.model.links.ids[pipe] for pipe, _ in spots)
+        self.refusals.append(f"with pipe {names}, {self._fault}")
+        return None
+
+    def _candidates(self, spots: Spots) -> Iterator[tuple[Outcome, Replay, bool]]:
+        """Replays with ideal turbines that hold, best first, and whether each is as solved."""
+        outcome, held = self._tuned(spots)
+        if outcome is None:
+            return
+        if held:
+            yield outcome, held, True
+        for ease in _EASINGS:
+            eased = self._try(self._stations(outcome, ease))
+            if eased and not self._fault:
+                if late := self._eased_late(outcome, eased):
+                    yield outcome, late, False
+                yield outcome, eased, False
+
+    def _tuned(self, spots: Spots) -> tuple[Outcome | None, Replay | None]:
+        """The programme's answer under corrected limits, with its replay if that holds."""
         judge = self.judge
         exact = self.groups.typical.size == self.today.time.size
-        best: tuple[Replay, Outcome] | None = None
-        outcome, last, fault = None, None, "no turbine there reaches the least useful power"
+        outcome = judge.solve(spots)
+        outcome = judge.refine(outcome) if exact else outcome
+        if not outcome.solved:
+            return None, None
+        best: tuple[Outcome, Replay] | None = None
         for turn in range(_ROUNDS):
-            outcome = judge.refine(judge.solve(spots, outcome))
-            if not outcome.solved:
-                break
-            last = outcome
-            tried, fault = self._try(self._stations(outcome, 1.0))
+            tried = self._try(self._stations(outcome, 1.0))
             if tried is None:
                 break
-            if not fault and (best is None or tried.power_kw > best[0].power_kw):
-                best = tried, outcome
-            if not fault and (exact or turn):
+            if not self._fault and (best is None or tried.power_kw > best[1].power_kw):
+                best = outcome, tried
+            if turn == _ROUNDS - 1 or ((exact or turn) and not tried.breach(self.aims)):
                 break
             judge = judge.under(self._corrected(judge, outcome, tried, loosen=not turn))
-        if best is not None:
-            tried, fault = self._with_machines(*best)
-            if tried and not fault:
-                return self._scheme(tried, best[1])
-        for ease in _EASINGS if last else ():
-            assert last
-            tried, fault = self._try(self._stations(last, ease))
-            if tried and not fault:
-                tried, fault = self._with_machines(tried, last, resize=True)
-            if tried and not fault:
-                return self._scheme(tried, last)
-        names = ", ".join(self.model.links.ids[pipe] for pipe, _ in spots)
-        self.refusals.append(f"with pipe {names}, {fault}")
-        return None
+            again = judge.refine(outcome) if outcome.machines else judge.solve(spots, outcome)
+            if again is outcome or not again.solved:
+                break
+            outcome = again
+        return best or (outcome, None)
+
+    def _eased_late(self, outcome: Outcome, eased: Replay) -> Replay | None:
+        """Take the whole head until as late in the run as leaves the tanks time to recover."""
+        if not (self.model.duration and self.judge.problem.cycle.tanks.size):
+            return None
+        whole, best = self._stations(outcome, 1.0), None
+        early, late = 0.0, self.model.duration
+        for _ in range(_HALVINGS):
+            switch = (2 * late + early) / 3
+            stations = [
+                replace(a, head=np.where(self.today.time < switch, a.head, b.head))
+                for a, b in zip(whole, eased.stations, strict=True)
+            ]
+            tried = self._try(stations)
+            if tried and not self._fault and tried.power_kw > eased.power_kw:
+                early, best = switch, tried
+            else:
+                late = switch
+        return best
 
     def _scheme(self, proven: Replay, outcome: Outcome) -> Scheme:
         sizer = self.judge.problem.sizer
@@ -105,19 +143,21 @@ class Prover:
             stations.append(Station(spot, held[self.groups.of_step]))
         return stations
 
-    def _try(self, stations: list[Station]) -> tuple[Replay | None, str]:
-        """A replay, if EPANET can run it, and what is wrong with it, if anything."""
+    def _try(self, stations: list[Station]) -> Replay | None:
+        """A replay, if EPANET can run it. `_fault` then says what is wrong with it, if anything."""
         problem = self.judge.problem
         self.judge.tally.tick()
-        weak = "a turbine makes less than the least useful power"
         if any(np.isnan(station.head).all() for station in stations):
-            return None, weak
+            self._fault = _WEAK
+            return None
         try:
             tried = replay(self.model, self.today, stations, problem.sizer.efficiency)
         except InputError as error:
-            return None, f"EPANET's run is not sound ({str(error).partition(', so the')[0]})"
-        too_weak = tried.turbine_kw.min() < _LEAST_POWER_SLACK * problem.least_power_kw
-        return tried, tried.breach(self.limits) or weak * bool(too_weak)
+            self._fault = f"EPANET's run is not sound ({str(error).partition(', so the')[0]})"
+            return None
+        weak = tried.turbine_kw.min() < _LEAST_POWER_SLACK * problem.least_power_kw
+        self._fault = tried.breach(self.limits) or tried.tank_breach or _WEAK * bool(weak)
+        return tried
 
     def _corrected(self, judge: Judge, outcome: Outcome, tried: Replay, loosen: bool) -> Problem:
         """The problem with each limit moved to where the replay would just have met it."""
@@ -138,17 +178,15 @@ class Prover:
             rise=moved(problem.rise, -fell, below, self.aims.ceiling[typical] - pressure),
         )
 
-    def _with_machines(
-        self, ideal: Replay, outcome: Outcome, resize: bool = False
-    ) -> tuple[Replay | None, str]:
+    def _with_machines(self, ideal: Replay, outcome: Outcome, as_solved: bool) -> Replay | None:
         """The same orders carried out by real machines, each sized once for the whole run."""
         sizer = self.judge.problem.sizer
         if sizer.ideal:
-            return ideal, ""
+            return ideal
 
         def plant(i: int) -> Plant | None:
             record = ideal.duties[i].record
-            if outcome.machines and self.today.time.size == 1 and not resize:
+            if outcome.machines and self.today.time.size == 1 and as_solved:
                 flow_lps, head, speed_rpm = outcome.machines[i]
                 return sizer.plant(flow_lps * LPS, head, speed_rpm)
             if record.idle:
@@ -158,4 +196,5 @@ class Prover:
                 sizer.study(replace(record, flow=flow, head=head).site()), "hydraulic"
             )
 
-        return self._try([replace(s, plant=plant(i)) for i, s in enumerate(ideal.stations)])
+        tried = self._try([replace(s, plant=plant(i)) for i, s in enumerate(ideal.stations)])
+        return None if self._fault else tried
