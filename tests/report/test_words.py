@@ -77,12 +77,18 @@ def test_what_must_be_said_plainly_comes_first(made, name, said):
 
 
 def test_a_pump_that_loses_money_is_not_recommended_where_another_pays():
-    site = {"flow_lps": [12, 25, 40, 55], "head_m": [60, 50, 35, 25]}
+    site = {"flow_lps": [20, 30, 40], "head_m": [10, 22, 40]}
     result = tailrace.select(**site, objective="energy", inverter_cost_base=100_000)
     assert result.recommended.npv < 0 < result.cost_sensitivity[1].best_npv
     lines = words.headline(result)
     assert lines[0].startswith("The pump that comes first by energy does not pay")
     assert any(result.cost_sensitivity[1].best_pump in x and "best NPV" in x for x in lines)
+
+
+def test_a_p90_of_zero_is_explained():
+    result = tailrace.select(flow_lps=[20, 30, 45], head_m=[44, 40, 36], preset="pugliese")
+    assert result.recommended.energy_p90_kwh_year == 0
+    assert any("may not hold the downstream pressure" in x for x in words.headline(result))
 
 
 def test_what_was_read():

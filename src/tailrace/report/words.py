@@ -113,6 +113,9 @@ def _supplier(*duties: PumpDuty) -> str:
 
 def _figures(design: Design, a: Assumptions) -> Lines:
     yield _yield(design)
+    if design.energy_p90_kwh_year == 0:
+        fault = "hold the downstream pressure" if design.layout == "electrical" else "run at all"
+        yield f"P90 is zero: if its real BEP is off the prediction, the pump may not {fault}."
     yield _money(design, a)
     if a.objective == "effectiveness" and design.effectiveness is not None:
         yield f"Effectiveness: {fixed(design.effectiveness, 3)}."
@@ -327,10 +330,11 @@ def _placement(result: Placement) -> Lines:
             + ("." if result.npv > 0 else ". The scheme does not pay.")
         )
         limit = result.limiting_junction
+        where = "there" if limit == result.lowest_junction else f"at junction {limit}"
         yield (
             f"Run in EPANET, the lowest pressure is {fixed(result.min_pressure_m, 1)} m, at "
             f"junction {result.lowest_junction}."
-            + (f" The limit at junction {limit} stops the turbines taking more." if limit else "")
+            + (f" The limit {where} stops the turbines taking more." if limit else "")
         )
     if result.extra_pumping_kw > 0:
         yield f"The figures are net of {number(result.extra_pumping_kw)} kW of extra pumping."
@@ -390,6 +394,8 @@ def prices(result: Any) -> str:
         said.append(f"the first {a.own_use_kw:g} kW are used on site at {a.own_use_price:g} {unit}")
     if a.price_growth:
         said.append(f"prices change by {100 * a.price_growth:+g} % a year")
+    if getattr(result, "water_saved_m3_year", 0):
+        said.append(f"water saved is worth {a.water_price:g} {a.currency}/m³")
     said.append(f"money is discounted at {100 * a.discount_rate:g} % a year")
     return f"{'; '.join(said)}. Payback is not discounted."
 

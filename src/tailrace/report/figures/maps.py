@@ -45,7 +45,8 @@ def outlines(markets: Sequence[Market], colour: str, halo: bool = False) -> Iter
         ring = np.vstack([market.corners, market.corners[:1]])
         along = np.linspace(0, len(ring) - 1, 24 * (len(ring) - 1) + 1)
         flow, head = (np.exp(np.interp(along, np.arange(len(ring)), side)) for side in ring.T)
-        name = f"Market at {fixed(market.speed_rpm)} rpm"
+        what = "Market" if len(market.corners) > 2 else "Similar machines"
+        name = f"{what} at {fixed(market.speed_rpm)} rpm"
         shared = {"legendgroup": name, "hoverinfo": "skip"}
         if halo:
             yield line(name, (flow / LPS, head), "white", 3) | shared | {"showlegend": False}
@@ -125,7 +126,7 @@ def objective_map(
             _pumps("Pumps", names, study.stock.table[:, :2] / (LPS, 1), "white", "circle", 6)
         )
     data.append(_units("Shortlist", [d for d in pumps if d.shortlisted], ORANGE, "square", 9))
-    data.append(_units("First choice", pumps[:1], RED, "diamond", 13))
+    data.append(_units("First pump", pumps[:1], RED, "diamond", 13))
     if best.energy_kwh_year > 0:
         beps = np.array([(unit.bep_flow_lps, unit.bep_head_m) for unit in best.units])
         data.append(marks("Best BEP", beps.T, "white", "star", 16))
@@ -135,6 +136,8 @@ def objective_map(
         f"Each point is {'a machine' if count == 1 else f'{count} equal machines'} with that "
         f"turbine BEP, in the {layouts[0] if len(layouts) == 1 else 'best'} layout.{note}"
     )
+    if study.prototype:
+        caption += " Only the machines on the lines are similar to the prototype."
     if any(design.shortlisted and design.layout not in layouts for design in pumps):
         caption += " Some pumps are shortlisted in another layout."
     return figure(

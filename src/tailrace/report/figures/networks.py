@@ -158,6 +158,7 @@ class _Sheet:
             560,
             xaxis={"visible": False},
             yaxis={"visible": False, "scaleanchor": "x"},
+            margin={"l": 10, "r": 10, "t": round(4 * style.text_size), "b": 10},
             dragmode="pan",
             showlegend=True,
         )

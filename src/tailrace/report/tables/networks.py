@@ -165,7 +165,7 @@ def _before_and_after(result: Placement) -> dict[str, Table]:
         "Mean flows, positive from a link's first node to its second. The largest change first.",
     )
     note = "Over every junction, with or without demand."
-    network = tabulate("The network", whole, states.items(), note)
+    network = tabulate("Before and after", whole, states.items(), note)
     return {"network": network, "flows": links, "pressures": junctions}
 
 
