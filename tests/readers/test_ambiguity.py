@@ -214,6 +214,7 @@ def test_files_with_no_time_in_common():
     ("data", "cause"),
     [
         (b"", "empty"),
+        (b"\xef\xbb\xbf\r\n", "empty"),
         (HEADER.encode(), "no rows"),
         (b"%PDF-1.7 1 0 obj", "not a table"),
         (bytes(range(256)) * 9, "not a table"),

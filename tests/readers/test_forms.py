@@ -357,6 +357,8 @@ def test_a_logger_on_each_side():
 
 def test_full_width_digits():
     assert_same(read(text(HEADER, lines()[0].replace("30", "３０"), lines()[1:])))
+    first = (ROWS[0][0], "３０", *ROWS[0][2:])
+    assert_same(read(workbook({"Log": [HEADER.split(","), first, *ROWS[1:]]})))
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n"])

@@ -16,7 +16,7 @@ _MARKS = (
 )
 _CHOICES = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "gb18030")
 _WESTERN = re.compile(r"[àáâãäçèéêìíîïñòóôõöùúûüß³²°ºªµ€£øØÁÉÍÓÚÄÖÜÇÃ·×–’\xa0]")
-_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－：／（）", "0123456789.-:/()")
+FULL_WIDTH = str.maketrans("０１２３４５６７８９．－：／（）", "0123456789.-:/()")
 _SAMPLE = 65536
 CHUNK = 1 << 18  # bytes that are scanned at a time, to stay in the cache
 
@@ -99,7 +99,7 @@ def to_utf8(file: NamedBytes, encoding: str | None) -> tuple[bytes, tuple[str, .
         for end in "\x85\u2028\u2029":
             data = data.replace(end.encode(), b"\n")
         if b"\xef\xbc" in data:
-            data = data.decode().translate(_FULL_WIDTH).encode()
+            data = data.decode().translate(FULL_WIDTH).encode()
     if b"\x1b" in data:
         data = re.sub(rb"\x1b\[[\d;]*m", b"", data)  # a terminal's colours
     if b"\r" in data and count(data, b"\r") != count(data, b"\r\n"):

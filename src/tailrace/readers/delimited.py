@@ -35,7 +35,7 @@ def _score(rows: Iterable[list[str]]) -> int:
 
 def _delimiter(lines: list[str]) -> str:
     filled = [line[:2000] for line in lines if line.strip()]
-    sample = [line for line in filled if re.search(r"\d", line)][-30:] or filled[:5]
+    sample = [line for line in filled if re.search(r"\d", line)][-30:] or filled[:5] or [""]
     scores = {
         mark: _score(
             next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in sample

@@ -20,6 +20,7 @@ from tailrace.readers.cells import (
     clean,
     widest_cell,
 )
+from tailrace.readers.decoding import FULL_WIDTH
 
 _MAX_CELLS = 100_000_000  # in the rectangle that holds a sheet's cells, blank ones included
 
@@ -30,7 +31,7 @@ def is_workbook(data: bytes) -> bool:
 
 def _text(value: Any) -> str:
     if isinstance(value, str):
-        return value
+        return value if value.isascii() else value.translate(FULL_WIDTH)
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
