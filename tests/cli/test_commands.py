@@ -130,7 +130,7 @@ def test_place():
     assert data["energy_kwh_year"] == pytest.approx(data["power_kw"] * 8760)
     assert data["min_pressure_m"] > 24.9 and data["solves"] > 0
     assert data["by_pressure"] == []  # no report, so no sweep
-    assert "GPV" in Path("out.inp").read_text()
+    assert f"{turbine['link']}_turbine" in Path("out.inp").read_text()
 
 
 def test_exhaustive_search_states_its_count_and_leaves_no_checkpoint(tmp_path):

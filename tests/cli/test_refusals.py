@@ -80,6 +80,7 @@ def test_a_log_without_energy(rows):
         (f"{PLACE} --checkpoint c.json", "exhaustive"),
         (f"{PLACE} --method exhaustive --checkpoint town.inp", "inputs"),
         (f"{PLACE} --allow P99", "P99"),
+        (f"{PLACE} --allow ,", "--allow has no value"),
         ("serve --port 70000", "--port"),
         ("example steady.csv", "--force"),
     ],

@@ -50,7 +50,8 @@ def _value(flag: Flag, values: list[str] | bool) -> Any:
         return values
     for value in values:
         # Either would be taken as no flag at all, or would swallow the next flag.
-        if not value.strip() or value.startswith("--"):
+        blank = not value.strip(", " if flag.repeat == "all" else None)
+        if blank or value.startswith("--"):
             raise InputError(f"{flag.name} has no value. Give {flag.name} {flag.metavar}.")
     if flag.repeat == "never" and len(set(values)) > 1:
         raise InputError(f"{flag.name} is given as {values[0]} and as {values[-1]}. Keep one.")

@@ -17,7 +17,12 @@ _MODEL = re.compile(rb"^\s*\[(JUNCTIONS|PIPES)\]", re.IGNORECASE | re.MULTILINE)
 
 def to_path(name: str) -> Path:
     """With `~` opened out, which Windows shells leave to the program."""
-    return Path(os.path.expanduser(name))  # noqa: PTH111  Path's own raises on an unknown user
+    path = Path(os.path.expanduser(name))  # noqa: PTH111  Path's own raises on an unknown user
+    try:
+        path.resolve()
+    except (OSError, RuntimeError) as error:  # such as a link that leads to itself
+        raise InputError(f"{name}: this name cannot be used ({error}). Check it.") from None
+    return path
 
 
 def expand(name: str) -> list[Source]:
@@ -30,10 +35,10 @@ def expand(name: str) -> list[Source]:
         return [_standard_input()]
     if not name:
         raise InputError("A file's name is empty. Give the name.")
-    path = to_path(name)
-    if os.path.lexists(path) or not {"*", "?"} & set(name):
-        return [path]
-    found = sorted(glob.glob(str(path).replace("[", "[[]"), recursive=True))  # noqa: PTH207
+    if os.path.lexists(name) or not {"*", "?"} & set(name):
+        return [to_path(name)]
+    pattern = os.path.expanduser(name).replace("[", "[[]")  # noqa: PTH111
+    found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
     kept = [path for path in map(Path, found) if not path.name.startswith("~$")]  # Excel's locks
     if not kept:
         raise InputError(f"{name}: no file matches. Check the name and folder.")
