@@ -104,6 +104,8 @@ def html_report(result: Any, export: Export | None = None, style: Style = DEFAUL
         warnings[_FRONT_WARNINGS:] = [f"There are {len(more):,} more, under More warnings."]
     drawn = {name: untitled(figure) for name, figure in figures(result, style).items()}
     sections = {title: list(_parts(plan, listed, drawn)) for title, plan in _SECTIONS.items()}
+    if words.kind(result) == "ObjectiveMap":
+        sections = {"The map": sections.pop("The choice"), **sections}
     return _page(
         drawn,
         title=words.title(result),

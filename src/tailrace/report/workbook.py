@@ -50,7 +50,7 @@ class _Book:
 
     def cell(self, sheet: Any, row: int, column: int, value: Any, **properties: Any) -> None:
         look = self.look(**properties)
-        if is_missing(value):
+        if is_missing(value) or value == "":
             sheet.write_blank(row, column, None, look)
         elif isinstance(value, bool):
             sheet.write_string(row, column, "yes" if value else "no", look)
