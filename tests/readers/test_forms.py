@@ -371,3 +371,8 @@ def test_a_file_longer_than_any_block(form, end):
     np.testing.assert_array_equal(site.time, time)
     np.testing.assert_array_equal(site.head, flow[::-1])
     np.testing.assert_allclose(site.flow, flow / 1e3, rtol=1e-15)
+
+
+def test_a_channel_whose_name_changes_case():
+    rows = lines("{t},Flow,{q},l/s")[:20] + lines("{t},FLOW,{q},l/s")[20:]
+    assert_same(read(text("time,channel,value,unit", rows, lines("{t},Head,{h},m"))))

@@ -10,7 +10,7 @@ import numpy as np
 
 from tailrace.errors import InputError
 from tailrace.readers import names
-from tailrace.readers.cells import Rows
+from tailrace.readers.cells import Cells, Rows, fold
 from tailrace.readers.clock import is_half_day, time_columns
 from tailrace.readers.measures import Unit, split_unit, unit_named
 from tailrace.readers.options import LogOptions
@@ -185,6 +185,17 @@ def _share_times(table: Table, time: tuple[Field, ...], groups: list[Rows]) -> b
     return len(ours & theirs) > max(1, min(len(ours), len(theirs)) / 2)
 
 
+def _channel_names(cells: Cells) -> list[tuple[str, Rows]]:
+    """Each name and its rows, however it is spelt in case and accents."""
+    found: dict[str, tuple[str, Rows]] = {}
+    for label, rows in cells.labels().items():
+        key = fold(label).rstrip(".")
+        found[key] = (
+            (found[key][0], np.union1d(found[key][1], rows)) if key in found else (label, rows)
+        )
+    return list(found.values())
+
+
 def _split(table: Table, keys: list[Field]) -> Iterator[tuple[str, Rows | None]]:
     groups: list[tuple[str, Rows]] = [("", np.arange(table.rows))]
     for key in keys:
@@ -193,7 +204,7 @@ def _split(table: Table, keys: list[Field]) -> Iterator[tuple[str, Rows | None]]
         groups = [
             (f"{name} {prefix}{label}".strip(), rows[within])
             for name, rows in groups
-            for label, within in cells.take(rows).labels().items()
+            for label, within in _channel_names(cells.take(rows))
             if label and label != key.name
         ]
     for name, rows in groups:
