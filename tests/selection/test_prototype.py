@@ -128,3 +128,9 @@ def test_points_that_are_no_turbines_are_refused(head, kw, cause):
     table = pd.DataFrame({"Flow (L/s)": [20, 30, 40, 50], "Head (m)": head, "Power (kW)": kw})
     with pytest.raises(tailrace.InputError, match=cause):
         tailrace.curves(table, prototype_speed_rpm=1500)
+
+
+def test_a_fit_that_is_most_efficient_beyond_its_points_is_flagged():
+    part_load = made_up.turbine_points(TWIN, low=0.4, high=0.65)
+    assert "overstate" in " ".join(tailrace.curves(part_load).warnings)
+    assert tailrace.curves(POINTS).warnings == ()

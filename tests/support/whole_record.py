@@ -9,7 +9,7 @@ import slow
 
 from tailrace.plant.plant import run
 
-_VALVES_MM = np.array([25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300, 350, 400, 450, 500])
+_VALVES_MM = np.array([25, 32, 40, 50, 65, 80, 100, 125, *range(150, 500, 50), 500, 600, 700])
 
 
 def valve_mm(site):

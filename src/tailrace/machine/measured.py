@@ -78,5 +78,11 @@ def fit_prototype(points: TurbinePoints, speed_rpm: float, diameter: float | Non
     powers = q ** np.arange(4)
     h0, h1, h2, _ = (head.coef.astype(float) * powers / h).tolist()
     curves = Curves(h0, h1, h2, *(power.coef.astype(float) * powers / p).tolist())
+    wide = np.linspace(0.2, 2.5, 231)
+    if (curves.power(wide) > 1.03 * wide * np.maximum(curves.head(wide), 0)).any():
+        warnings.append(
+            f"{points.name}: beyond the points, the fitted curves are more efficient than at any "
+            "of them, which may overstate the energy. Measure a wider range of flows."
+        )
     machine = Machine(q * scale, h, speed_rpm, float(efficiency[peak]), curves, diameter)
     return Prototype(points.name, machine, (float(flow.min()) / q, 1 / q), tuple(warnings))
