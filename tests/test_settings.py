@@ -145,3 +145,11 @@ def test_no_value_of_any_setting_gives_a_traceback(value):
 def test_settings_of_the_wrong_kind_are_refused(settings):
     with pytest.raises(tailrace.InputError, match="study file or a mapping"):
         resolve(settings=settings)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"), [(b" \r\n", "empty"), ('currency = "руб"'.encode("cp1251"), "UTF-8")]
+)
+def test_a_study_file_that_cannot_be_meant_is_refused(data, cause):
+    with pytest.raises(tailrace.InputError, match=cause):
+        resolve(settings=NamedBytes("study.toml", data))

@@ -1,7 +1,8 @@
 """Choose, place and price pumps as turbines in water networks.
 
-The names in `__all__` are the public API, with the attributes of their results that the JSON
-also has. Everything else is private. Each name is imported when it is first used.
+The public API is the names in `__all__`, those attributes of their results that the JSON also has,
+and an exported model's bytes (`data`, or a placement's `exported`). Everything else is private.
+Each name is imported when it is first used.
 """
 
 from importlib import import_module

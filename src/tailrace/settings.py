@@ -1,6 +1,5 @@
 """Assumptions from a preset, a study file and flags; and the study file to start from."""
 
-import codecs
 import difflib
 import json
 import os
@@ -73,13 +72,22 @@ def describe() -> dict[str, Setting]:
 def read_settings(source: Source) -> dict[str, Any]:
     """A TOML study file, or the JSON of an earlier result or of its assumptions."""
     file = load(source, 200_000_000)
-    if file.data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = file.data.decode("utf-16", "replace")
-    else:
-        try:
-            text = file.data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = file.data.decode("cp1252", "replace")
+    try:
+        text = file.data.decode(
+            "utf-16" if file.data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+    except UnicodeDecodeError:
+        text = file.data.decode("cp1252", "replace")
+        # Western comments and currency signs come singly; other code pages give runs of accents.
+        if re.search(r"^[^#\n]*[^\x00-\x7f]{2}", text, re.MULTILINE):
+            raise InputError(
+                f"{file.name}: the file's encoding is not known. Save it as UTF-8.", "settings"
+            ) from None
+    if not text.strip():
+        raise InputError(
+            f"{file.name}: the study file is empty. `tailrace init` writes one to start from.",
+            "settings",
+        )
     try:
         is_json = text.lstrip().startswith("{")
         values: dict[str, Any] = (

@@ -183,3 +183,12 @@ def test_overspeed_under_an_inverter_is_flagged():
     site = made_up.site(34, 90)
     assert any("4,349 rpm" in w for w in tailrace.evaluate(site, **machine).warnings)
     assert tailrace.evaluate(site, max_speed_rpm=3624, **machine).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("flow_lps", "head_m", "too_large"),
+    [(2.4, 33, False), (1.5, 60, False), (40, 40, False), (1100, 10, True), (60, 900, True)],
+)
+def test_only_a_site_that_more_machines_would_help_is_too_large(flow_lps, head_m, too_large):
+    flows = [0.8 * flow_lps, flow_lps, 1.2 * flow_lps]
+    assert tailrace.select(flow_lps=flows, head_m=head_m, layout="hydraulic").too_large is too_large

@@ -109,7 +109,8 @@ def _bisect(c: Curves, target: Values, under: Values, over: Values, where: Value
 def electrical_without_valve(e: Envelope, x: Values, y: Values, exact: bool) -> Point:
     """Carravetta's variant: the speed alone must make the machine take the whole head."""
     low, high, fits = _fitting_v(e.curves, x, y)
-    speed, best = 1.0, 0.0
+    speed: Values = 1.0
+    best: Values = 0.0
     for root in (low, high):
         s = np.clip(root * x, e.slowest, e.fastest)
         power = _g(e.curves, s / x) * x**3

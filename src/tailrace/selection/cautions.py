@@ -12,6 +12,8 @@ from tailrace.selection.study import Study
 from tailrace.units import LPS
 
 _POOR_FIT = 0.25  # of the available energy
+_BEP_OVER_SITE = (0.85, 0.8)  # the usual best BEP over the site's flow and head (Mitrovic)
+_WORTH_MORE_MACHINES = 0.25
 _USUAL_TOP_RPM = 3650  # a two-pole generator on a 60 Hz grid
 _SPIKE = 1.3  # the highest flow over the 99th percentile
 
@@ -159,16 +161,21 @@ def design_cautions(study: Study, design: Design, label: str) -> Iterator[str]:
 
 
 def is_too_large(study: Study, best: Design) -> bool:
-    """Whether the site lies beyond the market, with much more flow or head than the plant takes."""
+    """Whether the site lies well beyond the market, and more machines would bring it nearer."""
     if study.prototype or study.assumptions.search_space != "market":
         return False
     if best.energy_kwh_year <= 0:  # too little head or flow, which more machines do not mend
         return False
-    flow, head = study.record.centre
-    across, along = (1, best.machines) if best.arrangement == "series" else (best.machines, 1)
-    flow, head = flow / across, head / along
-    beyond = not any(market.contains(0.8 * flow, 0.75 * head) for market in study.markets)
-    return beyond and (flow > 1.5 * best.bep_flow_lps * LPS or head > 1.7 * best.bep_head_m)
+    wanted = np.log(study.record.centre) + np.log(_BEP_OVER_SITE)
+
+    def gap(machines: int) -> float:
+        """From the BEP that each machine should have to the nearest on offer, in logarithms."""
+        beps = wanted - np.log(np.arange(1, machines + 1))[:, None, None] * np.eye(2)
+        beps = beps.reshape(-1, 2)  # sharing the flow, or the head
+        return float(min(np.hypot(*(m.nearest(beps) - beps).T).min() for m in study.markets))
+
+    machines = study.assumptions.machines
+    return gap(machines) - gap(2 * machines) > _WORTH_MORE_MACHINES
 
 
 def fit_cautions(study: Study, choice: Design | None, too_large: bool) -> Iterator[str]:

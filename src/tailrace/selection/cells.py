@@ -11,6 +11,9 @@ from tailrace.units import SPECIFIC_WEIGHT, Floats
 
 Labels = NDArray[np.intp]
 
+_GRID = 512
+_DIRECTIONS = ((-1, 0), (-1, -1), (0, -1), (1, -4), (1, -2), (1, -1), (2, -1), (1, 0))
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -27,9 +30,8 @@ class Cells:
     @classmethod
     def of(cls, site: Site, price: Floats) -> "Cells":
         downstream = np.zeros(site.rows) if site.downstream is None else site.downstream
-        columns = (site.flow, site.head, site.weight, price, downstream)
         blocked = float(site.weight[(site.flow > 0) & ~site.active].sum())
-        return cls(*(column[site.active] for column in columns), blocked=blocked)  # type: ignore[misc]
+        return cls(site.flow, site.head, site.weight, price, downstream, blocked).take(site.active)
 
     @property
     def size(self) -> int:
@@ -48,7 +50,13 @@ class Cells:
 
     def take(self, rows: NDArray[np.bool_]) -> "Cells":
         columns = (self.flow, self.head, self.weight, self.price, self.downstream)
-        return Cells(*(column[rows] for column in columns), blocked=self.blocked)  # type: ignore[misc]
+        flow, head, weight, price, downstream = (column[rows] for column in columns)
+        return Cells(flow, head, weight, price, downstream, self.blocked)
+
+    def is_exact_for(self, steps: "Cells") -> bool:
+        """Whether each cell holds only steps of one flow and head, as from a coarse meter."""
+        pairs = ((self.flow, steps.flow), (self.head, steps.head))
+        return self.labels is None or all(np.allclose(a[self.labels], b, 1e-9, 0) for a, b in pairs)
 
     def with_back_pressure(self, rise: Floats | float) -> "Cells":
         """The same upstream pressure against a higher downstream one."""
@@ -101,10 +109,6 @@ def cluster(steps: Cells, count: int) -> Labels:
     extremes = {int(np.argmax(a * x + b * y)) for a, b in _DIRECTIONS}
     labels[sorted(extremes)] = labels.max() + 1 + np.arange(len(extremes))
     return labels
-
-
-_GRID = 512
-_DIRECTIONS = ((-1, 0), (-1, -1), (0, -1), (1, -4), (1, -2), (1, -1), (2, -1), (1, 0))
 
 
 def _rank(values: Floats) -> Labels:

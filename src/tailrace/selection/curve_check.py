@@ -64,7 +64,14 @@ def check_curves(
     warnings, true = list(prototype.warnings), None
     if study:
         true = first(study, [describe(study, study.plant(n, (machine,))) for n in study.layouts])
-        warnings = [*study_cautions(study), *design_cautions(study, true, prototype.name)]
+        if true.energy_kwh_year > 0:
+            warnings = [*study_cautions(study), *design_cautions(study, true, prototype.name)]
+        else:
+            never = (
+                f"{prototype.name} never generates at {study.site.name}, so no energies are "
+                "compared. Give a site whose flow and head are nearer its BEP."
+            )
+            warnings, true = [*study_cautions(study), never], None
 
     def energy(modelled: Machine) -> float | None:
         if not (study and true):
@@ -72,11 +79,7 @@ def check_curves(
         return describe(study, study.plant(true.layout, (modelled,))).energy_kwh_year
 
     def error(kwh: float | None) -> float | None:
-        return (
-            kwh / true.energy_kwh_year - 1
-            if kwh is not None and true and true.energy_kwh_year
-            else None
-        )
+        return kwh / true.energy_kwh_year - 1 if kwh is not None and true else None
 
     def fit(name: str, curves: Curves) -> ModelFit:
         q, modelled = points.flow / machine.flow, replace(machine, curves=curves)

@@ -103,8 +103,7 @@ class _Merits:
         if kind.layout != "electrical" and kind.count == 1 and not effective:
             sums = integrated_tally(study, plant, self._exceedance)
             if sums is None:
-                # Fewer cells than were asked for means that each holds one flow and head.
-                table = self._exceedance if study.cells.size >= CELLS else None
+                table = None if study.cells.is_exact_for(study.record) else self._exceedance
                 sums = tally(study, plant, study.cells, rough=True, exceedance=table)
             return priced(study, plant, sums)
         merits = merit(study, plant, self._fine_cells, rough=True)

@@ -157,7 +157,7 @@ class Merit(NamedTuple):
         value = self.value(study, objective, cost_factor)
         tilted = value - 1e-6 * np.abs(value) * np.log1p(self.investment)
         usable = (self.excess <= 1e-12) & (self.power > 0)
-        return np.where(usable, tilted, UNUSABLE * (1 + np.maximum(self.excess, 0)))
+        return np.asarray(np.where(usable, tilted, UNUSABLE * (1 + np.maximum(self.excess, 0))))
 
 
 def merit(study: Study, plant: Plant, cells: Cells, rough: bool = False) -> Merit:

@@ -21,7 +21,7 @@ from tailrace.selection.cautions import (
 )
 from tailrace.selection.closed_form import closed_form, peak_duty
 from tailrace.selection.design import INTERNAL, Design, describe, rank_key
-from tailrace.selection.maps import EffectivenessMap, Grid, effectiveness_map, objective_grid
+from tailrace.selection.maps import Grid, objective_grid
 from tailrace.selection.ranking import CostCase, Ranking
 from tailrace.selection.search import best_plant
 from tailrace.selection.study import Study
@@ -65,14 +65,6 @@ class Selection:
         marked = [self.best, shown]
         flows = _span([d.bep_flow_lps * LPS for d in marked])
         return objective_grid(study, flows, _span([d.bep_head_m for d in marked]))
-
-    @cached_property
-    def effectiveness_maps(self) -> tuple[EffectivenessMap, ...]:
-        """One for each layout that generates; none without a downstream pressure."""
-        if self.site.downstream is None:
-            return ()
-        usable = (design for design in self.designs if design.energy_kwh_year > 0)
-        return tuple(effectiveness_map(self.study, design.plant) for design in usable)
 
 
 def _span(values: list[float]) -> np.ndarray:

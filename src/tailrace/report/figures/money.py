@@ -66,7 +66,7 @@ def _rows(
     axes: dict[str, Any] = {}
     places = domains(len(panels), 0.06)
     for k, (label, traces) in enumerate(panels.items()):
-        axes[f"xaxis{suffix(k)}"] = axis(label, domain=places[k], nticks=4)
+        axes[f"xaxis{suffix(k)}"] = axis(label, domain=places[k], nticks=6)
         data += [on_panel(trace, k, 0) | ({"showlegend": False} if k else {}) for trace in traces]
     rows = names_axis(names, range=[len(names) - 0.5, -0.5])
     height = 160 + len(names) * max(12 + 18 * (1 + name.count(" + ")) for name in names)
