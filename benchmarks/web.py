@@ -18,7 +18,8 @@ from web_app import Tab, running
 _STOPWATCH = """([pane, act, selector]) => {
   const find = () => document.querySelector(`[data-pane=${pane}][data-state=done] ${selector}`);
   const old = find();
-  window.seconds = new Promise(resolve => addEventListener(act, () => {
+  window.seconds = new Promise((resolve, reject) => addEventListener(act, () => {
+    setTimeout(reject, 60000, new Error("no answer came"));
     const start = performance.now();
     const stop = () => resolve((performance.now() - start) / 1000);
     const look = () => (find() && find() !== old ? setTimeout(stop) : requestAnimationFrame(look));
@@ -60,6 +61,6 @@ def cases() -> Iterator[Case]:
             tab.pane("evaluate")
             plot = tab.plot("map", "map")
             clicks = (partial(tab.click_at, plot, *point) for point in _POINTS)
-            drawn = ".plot[data-drawn]"
+            drawn = "figure:has([data-drawn])"
             times = [_seconds(tab, click, "evaluate", "mouseup", drawn) for click in clicks]
             yield _case(f"a click on the {layout} map, to its operation drawn", times, 0.3)

@@ -87,14 +87,16 @@ def test_a_placement_tells_its_progress_and_makes_room_once_cancelled():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process")
-@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGHUP", "SIGKILL"])
 def test_a_stopped_server_leaves_no_process_and_no_file(tmp_path, how):
     command = [sys.executable, "-m", "tailrace", "serve", "--port", "0", "--no-browser"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    pipes["start_new_session"] = True  # a terminal signals the whole group
     env = os.environ | {"TMPDIR": str(tmp_path)}
 
-    def hearing():  # a shell's background job starts with Ctrl-C ignored
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+    def hearing():  # a shell's background job may start with these ignored
+        for number in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(number, signal.SIG_DFL)
 
     with subprocess.Popen(command, cwd=tmp_path, env=env, preexec_fn=hearing, **pipes) as server:
         try:
@@ -103,9 +105,8 @@ def test_a_stopped_server_leaves_no_process_and_no_file(tmp_path, how):
             with Api(address) as api:
                 job = api.start("place", files=[api.upload(NETWORK)], assumptions=ENDLESS).json()
                 until(lambda: api.job(job["id"])["progress"])
-            children = psutil.Process(server.pid).children(recursive=True)
-            assert children and list(tmp_path.iterdir())
-            server.send_signal(getattr(signal, how))
+            assert list(tmp_path.iterdir())
+            (os.kill if how == "SIGKILL" else os.killpg)(server.pid, getattr(signal, how))
             # The pipes close only once every process that inherited them has ended.
             _, errors = server.communicate(timeout=PATIENCE)
         finally:

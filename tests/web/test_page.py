@@ -183,12 +183,13 @@ def test_the_map_takes_a_range_and_a_click_runs_that_point_or_pump(tab, tmp_path
     assert (grid["flows_lps"], grid["heads_m"]) == ([*range(10, 51, 2)], [*range(20, 61, 4)])
     expect(tab.plot("map", "map")).to_contain_text("Market at")
 
-    tab.click_at(tab.plot("map", "map"), 30, 32)
+    for point in ((46, 24), (30, 32)):  # one straight after the other, yet no double click
+        tab.click_at(tab.plot("map", "map"), *point)
     expect(tab.field("bep_flow").locator("input")).to_have_value("30")
-    flags = ("--bep-flow", "30", "--bep-head", "32", "--layout", "coupled")
+    flags = ("--bep-flow", "30", "--bep-head", "32", "--layout", "coupled", "--objective=energy")
     printed = command_line(tmp_path, "evaluate", log("clean.csv"), *flags)
     assert tab.result("evaluate") == printed
-    assert printed["design"]["energy_kwh_year"] == pytest.approx(grid["values"][3][10], rel=0.01)
+    assert printed["design"]["energy_kwh_year"] == pytest.approx(grid["values"][3][10], rel=0.002)
     expect(tab.plot("evaluate", "operation")).to_contain_text("Power (kW)")
 
     plot = tab.plot("map", "map")

@@ -146,8 +146,8 @@ class Upload(BaseModel):
 
 class Problem(BaseModel):
     message: str
-    field: str | None = Field(None, description="The option or assumption that settles it")
-    choices: list[str] = Field([], description="Values that the field could take")
+    field: str | None = Field(default=None, description="The option or assumption that settles it")
+    choices: list[str] = Field(default=[], description="Values that the field could take")
 
 
 class Failure(BaseModel):

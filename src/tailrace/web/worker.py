@@ -123,6 +123,9 @@ def _serve(pipe: Any, scratch: str, prepare: Callable[[], None]) -> None:
     # Whatever a library writes goes where it can be removed after a kill.
     os.environ["TMPDIR"] = tempfile.tempdir = scratch
     os.chdir(scratch)
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # as when the terminal's window is closed
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: _leave(scratch))
     watcher = threading.Thread(target=_follow_server, args=(scratch,), daemon=True)
     watcher.start()
     prepare()
@@ -150,9 +153,14 @@ def _outcome(work: Work, line: Line) -> tuple[str, Any]:
 
 
 def _follow_server(scratch: str) -> None:
-    """Leave nothing behind a server that was killed, or whose window was closed."""
+    """Leave nothing behind a server that was killed."""
     if server := multiprocessing.parent_process():
         server.join()
+        _leave(scratch)
+
+
+def _leave(scratch: str) -> None:
+    with suppress(OSError):
         os.chdir(os.pardir)  # Windows does not remove a folder that is in use
-        shutil.rmtree(scratch, ignore_errors=True)
-        os._exit(1)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(1)

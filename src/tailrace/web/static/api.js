@@ -13,10 +13,15 @@ export class Problem extends Error {
 
 export async function call(path, options = {}) {
   const response = await fetch(`/api/${path}`, options).catch(() => {
-    throw new Problem({ message: "Tailrace does not answer. Start it again with `tailrace serve`." }, 503);
+    throw new Problem(
+      { message: "Tailrace does not answer. Start it again with `tailrace serve`." },
+      503,
+    );
   });
   if (response.ok) return response;
-  const fallback = { error: { message: `Tailrace failed (${response.status}). See its terminal.` } };
+  const fallback = {
+    error: { message: `Tailrace failed (${response.status}). See its terminal.` },
+  };
   throw new Problem((await response.json().catch(() => fallback)).error, response.status);
 }
 

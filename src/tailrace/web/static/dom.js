@@ -30,7 +30,11 @@ export function fileButton(label, name, take, { kind = "plain", multiple = false
     input.value = ""; // so that the same file, once edited, can be chosen again
     if (files.length) take(files);
   });
-  return el("span", button(label, () => input.click(), kind), input);
+  return el(
+    "span",
+    button(label, () => input.click(), kind),
+    input,
+  );
 }
 
 export function saveAs(blob, name) {

@@ -14,7 +14,11 @@ export function field({ name, label, unit, help, value = "", onchange, ...kind }
   const root = el(
     kind.tick ? "div.field.tick" : "div.field",
     { "data-field": name, "data-label": label },
-    el(kind.checks ? "span.label" : "label", { for: !kind.checks && id, id: `${id}-label` }, heading),
+    el(
+      kind.checks ? "span.label" : "label",
+      { for: !kind.checks && id, id: `${id}-label` },
+      heading,
+    ),
     control,
     el("div.error", { id: `${id}-error`, role: "alert" }),
     help && el("p.help", { id: `${id}-help` }, help),
@@ -53,7 +57,8 @@ function makeControl(name, { options, checks, tick, placeholder }) {
   if (options) return el("select", { name }, pairs(options).map(option));
   if (tick) return el("input", { name, type: "checkbox" });
   if (!checks) return el("input", { name, placeholder, autocomplete: "off", spellcheck: "false" });
-  const box = ([value, label]) => el("label", el("input", { name, value, type: "checkbox" }), label);
+  const box = ([value, label]) =>
+    el("label", el("input", { name, value, type: "checkbox" }), label);
   return el("div.checks", { role: "group" }, pairs(checks).map(box));
 }
 
@@ -83,7 +88,11 @@ export function valuesOf(fields) {
 /** Put a message beside a field, with a list to pick from where the library offers one. */
 export function showError(root, { message, choices = [] }) {
   const typed = root.control?.matches("input:not([type])");
-  fill(root.querySelector(".error"), el("p", message), typed && choices.length && picker(root, choices));
+  fill(
+    root.querySelector(".error"),
+    el("p", message),
+    typed && choices.length && picker(root, choices),
+  );
   root.control?.setAttribute("aria-invalid", "true");
   root.closest("details")?.setAttribute("open", "");
 }

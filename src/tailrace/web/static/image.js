@@ -9,7 +9,14 @@ const MOST_PIXELS = 100e6; // browsers give a blank image past about this
 const RANGES = { width: [300, 4000], height: [200, 4000], dpi: [48, 600], text: [6, 32] };
 
 const fields = {
-  format: field({ name: "format", label: "Format", options: [["png", "PNG"], ["svg", "SVG"]] }),
+  format: field({
+    name: "format",
+    label: "Format",
+    options: [
+      ["png", "PNG"],
+      ["svg", "SVG"],
+    ],
+  }),
   width: field({ name: "width", label: "Width", unit: "px at 96 dpi", value: "1000" }),
   height: field({ name: "height", label: "Height", unit: "px at 96 dpi", value: "600" }),
   dpi: field({ name: "dpi", label: "Resolution of a PNG", unit: "dpi", value: "192" }),
@@ -22,14 +29,20 @@ const dialog = el(
   "dialog",
   { "aria-labelledby": heading.id },
   heading,
-  form(fields, "Save", save, button("Close", () => dialog.close())),
+  form(
+    fields,
+    "Save",
+    save,
+    button("Close", () => dialog.close()),
+  ),
 );
 document.body.append(dialog);
 let asked;
 
-export function askImage(name, view, plot) {
+/** `shown` has the data and layout as they are on the screen, so that a zoom is kept. */
+export function askImage(name, view, shown) {
   const { title, spec } = view.figures[name];
-  asked = { name, view, plot };
+  asked = { name, view, shown };
   setOptions(fields.scale, worded(Object.keys(view.colour_maps)));
   heading.textContent = `Save image: ${title}`;
   fields.scale.hidden = !coloured(spec).length;
@@ -45,7 +58,8 @@ function coloured({ data, layout }) {
 function scaleText(node, factor) {
   for (const [key, value] of Object.entries(node)) {
     if (/font$/.test(key) && value?.size) value.size *= factor;
-    else if (value && typeof value === "object" && typeof value[0] !== "number") scaleText(value, factor);
+    else if (value && typeof value === "object" && typeof value[0] !== "number")
+      scaleText(value, factor);
   }
 }
 
@@ -74,10 +88,10 @@ async function save() {
   const sizes = checkedSizes();
   if (!sizes) return;
   const { format, scale } = valuesOf(fields);
-  const { name, view, plot } = asked;
+  const { name, view, shown } = asked;
   const { spec, titled } = view.figures[name];
-  // What is on the screen, where it has been drawn, so that a zoom is kept.
-  const copy = JSON.parse(JSON.stringify(plot.data ? { data: plot.data, layout: plot.layout } : spec));
+  const copy = JSON.parse(JSON.stringify({ data: shown.data, layout: shown.layout }));
+  delete copy.layout.legend.font; // the page shrinks it in a narrow card
   if (fields.titled.value) Object.assign(copy.layout, structuredClone(titled));
   scaleText(copy, sizes.text / (spec.layout.font?.size ?? 12));
   for (const part of coloured(copy)) part.colorscale = view.colour_maps[scale];

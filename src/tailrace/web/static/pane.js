@@ -3,6 +3,7 @@
 import { Problem, run } from "./api.js";
 import { button, el, fill } from "./dom.js";
 import { clearError, showError } from "./fields.js";
+import { reusingPlots } from "./figure.js";
 import { findField, prose, reveal } from "./pointers.js";
 
 export class Pane {
@@ -22,13 +23,36 @@ export class Pane {
     Object.assign(this, { command, render, busy, manual });
     this.text = el("span", { role: "status" });
     this.bar = el("progress", { "aria-label": busy });
-    this.status = el("div.status", this.text, this.bar, button("Cancel", () => this.cancel()));
+    this.status = el(
+      "div.status",
+      this.text,
+      this.bar,
+      button("Cancel", () => this.cancel()),
+    );
     this.notice = el("div");
     this.body = el("div.body");
     const aged = el("p", "The inputs have changed since this was started.");
-    this.aged = el("div.notice", { hidden: true }, aged, button("Run again", () => this.start()));
-    this.root = el("div.pane", { "data-pane": name }, this.aged, this.status, this.notice, this.body);
+    this.aged = el(
+      "div.notice",
+      { hidden: true },
+      aged,
+      button("Run again", () => this.start()),
+    );
+    this.root = el(
+      "div.pane",
+      { "data-pane": name },
+      this.aged,
+      this.status,
+      this.notice,
+      this.body,
+    );
     this.#enter("empty");
+    // Leaving the page cancels its jobs, so ask first where one may have run for long.
+    if (manual) addEventListener("beforeunload", (event) => this.running && event.preventDefault());
+  }
+
+  get running() {
+    return this.root.dataset.state === "running";
   }
 
   /** Whether the inputs have changed since the last run was started. */
@@ -99,11 +123,18 @@ export class Pane {
 
   async #run(command, signal) {
     try {
-      const job = await run(command, signal, (progress) => signal.aborted || this.#progress(progress));
+      const job = await run(
+        command,
+        signal,
+        (progress) => signal.aborted || this.#progress(progress),
+      );
       if (signal.aborted) return;
-      if (!job) throw new Problem({ message: "The server stopped this calculation." });
+      if (!job) throw new Problem({ message: "The server stopped this calculation." }, 503);
       this.job = job;
-      fill(this.body, this.render(job));
+      fill(
+        this.body,
+        reusingPlots(this.body, () => this.render(job)),
+      );
       this.#enter("done");
     } catch (error) {
       if (!(error instanceof Problem)) reportError(error);
@@ -138,7 +169,10 @@ export class Pane {
       const action = root
         ? button(`Go to “${root.dataset.label}”`, () => reveal(root))
         : problem.status && button("Try again", () => this.start());
-      fill(this.notice, el("div.notice.error", { role: "alert" }, el("p", prose(problem.message)), action));
+      fill(
+        this.notice,
+        el("div.notice.error", { role: "alert" }, el("p", prose(problem.message)), action),
+      );
     }
     if (root) root.scrollIntoView({ block: "nearest" });
   }

@@ -3,6 +3,7 @@
 import { described, post, upload } from "./api.js";
 import { button, el, fileButton, fill, saveAs, words } from "./dom.js";
 import { clearError, field, showError, worded } from "./fields.js";
+import { showPanel } from "./pointers.js";
 import { change, onChange, state } from "./state.js";
 
 const FIRST = ["price", "objective", "layouts", "machines", "discount_rate", "years"];
@@ -84,7 +85,11 @@ export function fileField(name, label, help, onchange) {
 const extraField = (name, [label, help]) =>
   fileField(name, label, help, (file) => change({ extras: { ...state.extras, [name]: file } }));
 
-const studyNote = el("div.field", el("div.error", { role: "alert" }), el("p.help", { role: "status" }));
+const studyNote = el(
+  "div.field",
+  el("div.error", { role: "alert" }),
+  el("p.help", { role: "status" }),
+);
 
 async function withStudy(action) {
   clearError(studyNote);
@@ -93,8 +98,8 @@ async function withStudy(action) {
     studyNote.lastChild.textContent = await action();
   } catch (problem) {
     showError(studyNote, problem);
-    document.body.classList.remove("panel-shut");
   }
+  showPanel();
 }
 
 /** Take every assumption from a study file, or from the JSON of a result. */
@@ -103,7 +108,7 @@ export const openStudy = (file) =>
     const { assumptions } = await post("study", { file: (await upload(file)).id });
     const usual = { ...described.presets[assumptions.preset], preset: "default" };
     const own = Object.entries(assumptions).filter(([name, value]) => !same(value, usual[name]));
-    setAll(Object.fromEntries(own));
+    setAll(Object.fromEntries(own), assumptions.objective === "npv" ? "npv" : "energy");
     return `Opened ${file.name}.`;
   });
 
@@ -120,19 +125,21 @@ const reset = () =>
     return "";
   });
 
-function setAll(assumptions) {
-  change({ assumptions });
+function setAll(assumptions, goal = "energy") {
+  change({ assumptions, goal });
   for (const name of fields.keys()) showValue(name);
 }
 
 export function buildPanel(panel) {
   const rest = described.settings.filter((one) => !FIRST.includes(one.name));
   const names = [...new Set(rest.map((one) => one.group))].filter((name) => name !== "Placement");
-  const group = (title, members) =>
-    el("details", el("summary", title, el("span.count")), members);
+  const group = (title, members) => el("details", el("summary", title, el("span.count")), members);
   const inGroup = (name) => rest.filter((one) => one.group === name).map((one) => one.name);
   const groups = [
-    group("Catalogue, tariff, turbine", Object.entries(EXTRAS).map((x) => extraField(...x))),
+    group(
+      "Catalogue, tariff, turbine",
+      Object.entries(EXTRAS).map((x) => extraField(...x)),
+    ),
     ...names.map((name) => group(name, inGroup(name).map(settingField))),
   ];
   const study = el(

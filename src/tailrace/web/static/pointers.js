@@ -11,10 +11,15 @@ export function findField(name, view) {
   return scopes.map((scope) => scope.querySelector(selector)).find(Boolean);
 }
 
+export function showPanel() {
+  if (document.body.classList.contains("no-panel")) go("data");
+  document.body.classList.remove("panel-shut");
+}
+
 export function reveal(root) {
   const view = root.closest(".view");
   if (view) go(view.id.replace("view-", ""));
-  else document.body.classList.remove("panel-shut");
+  else showPanel();
   root.closest("details")?.setAttribute("open", "");
   root.querySelector(":is(input, select, button):not([hidden], :disabled)")?.focus();
 }

@@ -17,7 +17,12 @@ const DOWNLOADS = {
 
 export const heading = (title, about) => el("div.heading", el("h1", title), about);
 
-export const lines = (texts) => texts.length && el("ul.lines", texts.map((text) => el("li", prose(text))));
+export const lines = (texts) =>
+  texts.length &&
+  el(
+    "ul.lines",
+    texts.map((text) => el("li", prose(text))),
+  );
 
 export function tiles({ view }) {
   const tile = ({ label, value, unit, note }) =>
@@ -56,32 +61,51 @@ export function downloads(job) {
 /** The library's verdict, key figures and sentences, with the downloads. */
 export function answer(job) {
   const [verdict, ...rest] = job.view.headline;
-  return el("section.card.answer", el("p.verdict", verdict), tiles(job), lines(rest), downloads(job));
+  return el(
+    "section.card.answer",
+    el("p.verdict", verdict),
+    tiles(job),
+    lines(rest),
+    downloads(job),
+  );
 }
 
 export function warnings({ view }) {
   if (!view.warnings.length) return null;
-  return el("section.notice.warnings", { "aria-label": "Warnings" }, el("h2", "Take care"), lines(view.warnings));
+  return el(
+    "section.notice.warnings",
+    { "aria-label": "Warnings" },
+    el("h2", "Take care"),
+    lines(view.warnings),
+  );
 }
 
 /**
  * The figures and tables named in `lead`, in its rows, and all the others under "More detail".
+ * A row is a name or a pair, and one of a pair may be a list to stack.
  * A name is "figure:map" or "table:pumps"; `actions` says by name what a click in one does.
  */
 export function parts({ view }, lead, actions = {}) {
   const make = (key) => {
     const [kind, name] = key.split(":");
     const data = view[`${kind}s`][name];
-    return data && (kind === "table" ? table(name, data, actions[key]) : figure(name, view, actions[key]));
+    return (
+      data &&
+      (kind === "table" ? table(name, data, actions[key]) : figure(name, view, actions[key]))
+    );
   };
   const row = (keys) => {
-    const made = [keys].flat().map(make).filter(Boolean);
+    const cell = (key) => (Array.isArray(key) ? stacked(key.map(make)) : make(key));
+    const made = [keys].flat().map(cell).filter(Boolean);
     return made.length > 1 ? el("div.pair", made) : made;
   };
+  const stacked = (made) => made.some(Boolean) && el("div.stack", made);
   const keys = (kind) => Object.keys(view[`${kind}s`]).map((name) => `${kind}:${name}`);
-  const rest = [...keys("figure"), ...keys("table")].filter((key) => !lead.flat().includes(key));
+  const rest = [...keys("figure"), ...keys("table")].filter((key) => !lead.flat(2).includes(key));
   const more = el("details.more", el("summary", "More detail"));
-  more.addEventListener("toggle", () => more.append(el("div.stack", rest.map(make))), { once: true });
+  more.addEventListener("toggle", () => more.append(el("div.stack", rest.map(make))), {
+    once: true,
+  });
   return [lead.map(row), rest.length && more];
 }
 

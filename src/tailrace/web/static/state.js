@@ -7,6 +7,7 @@ export const state = {
   log: {}, // what the user said of columns and units
   assumptions: {}, // those that differ from the preset, as typed
   extras: {}, // the uploads for catalogue, tariff and prototype
+  goal: "energy", // placement's own objective
   picked: null, // the machine to run, as {site, options, assumptions}
 };
 

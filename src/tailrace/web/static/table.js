@@ -40,7 +40,13 @@ export function table(name, data, open) {
 
   function upright(columns) {
     const order = [...data.text.keys()];
-    if (shown.by !== null) order.sort(comparing(data.values.map((row) => row[shown.by]), shown.down));
+    if (shown.by !== null)
+      order.sort(
+        comparing(
+          data.values.map((row) => row[shown.by]),
+          shown.down,
+        ),
+      );
     const cell = (row, k) => {
       const { label, numeric } = data.columns[k];
       const text = data.text[row][k];
@@ -49,8 +55,14 @@ export function table(name, data, open) {
       return el(numeric ? "td.number" : "td", opens || text);
     };
     const line = (row) =>
-      el(data.marked.includes(row) ? "tr.marked" : "tr", columns.map((k) => cell(row, k)));
-    return [el("thead", el("tr", columns.map(header))), el("tbody", order.slice(0, shown.rows).map(line))];
+      el(
+        data.marked.includes(row) ? "tr.marked" : "tr",
+        columns.map((k) => cell(row, k)),
+      );
+    return [
+      el("thead", el("tr", columns.map(header))),
+      el("tbody", order.slice(0, shown.rows).map(line)),
+    ];
   }
 
   redraw({});
@@ -69,7 +81,11 @@ const heading = ({ label, unit }) => [label, unit && " ", unit && el("span.unit"
 function sideways({ columns, text }, [first, ...rest]) {
   const head = text.map((row) => el("th.number", { scope: "col" }, row[first]));
   const line = (k) =>
-    el("tr", el("th", { scope: "row" }, heading(columns[k])), text.map((row) => el("td.number", row[k])));
+    el(
+      "tr",
+      el("th", { scope: "row" }, heading(columns[k])),
+      text.map((row) => el("td.number", row[k])),
+    );
   return [el("thead", el("tr", el("td"), head)), el("tbody", rest.map(line))];
 }
 
@@ -80,7 +96,8 @@ function comparing(values, down) {
   return (first, second) => {
     const [a, b] = [values[first], values[second]];
     if (a === null || b === null) return (a === null) - (b === null);
-    const order = typeof a === "string" && typeof b === "string" ? collator.compare(a, b) : size(a) - size(b);
+    const order =
+      typeof a === "string" && typeof b === "string" ? collator.compare(a, b) : size(a) - size(b);
     return down ? -order : order;
   };
 }

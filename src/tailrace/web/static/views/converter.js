@@ -4,10 +4,22 @@ import { field, valuesOf } from "../fields.js";
 import { tool } from "./tool.js";
 
 const fields = {
-  to: field({ name: "to", label: "Convert", options: [["turbine", "Pump to turbine"], ["pump", "Turbine to pump"]] }),
+  to: field({
+    name: "to",
+    label: "Convert",
+    options: [
+      ["turbine", "Pump to turbine"],
+      ["pump", "Turbine to pump"],
+    ],
+  }),
   bep_flow_lps: field({ name: "bep_flow", label: "BEP flow", unit: "L/s" }),
   bep_head_m: field({ name: "bep_head", label: "BEP head", unit: "m" }),
-  efficiency: field({ name: "efficiency", label: "Pump efficiency", unit: "0 to 1", help: "A share: 0.8 for 80 %" }),
+  efficiency: field({
+    name: "efficiency",
+    label: "Pump efficiency",
+    unit: "0 to 1",
+    help: "A share: 0.8 for 80 %",
+  }),
 };
 
 export const converter = tool({

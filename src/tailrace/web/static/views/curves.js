@@ -6,19 +6,39 @@ import { record, state } from "../state.js";
 import { tool } from "./tool.js";
 
 let points;
-const file = fileField("points", "Measured points", "Flow, head, and power or efficiency, at one speed", (upload) => {
-  points = upload;
-  if (upload) file.closest("form").requestSubmit();
-  else curves.refresh();
+const file = fileField(
+  "points",
+  "Measured points",
+  "Flow, head, and power or efficiency, at one speed",
+  (upload) => {
+    points = upload;
+    if (upload) file.closest("form").requestSubmit();
+    else curves.refresh();
+  },
+);
+const speed = field({
+  name: "prototype_speed_rpm",
+  label: "Test speed",
+  unit: "rpm",
+  placeholder: "from the file",
 });
-const speed = field({ name: "prototype_speed_rpm", label: "Test speed", unit: "rpm", placeholder: "from the file" });
-const useSite = field({ name: "use_site", label: "Use the open site", tick: true, help: "Adds each model’s error in energy there" });
+const useSite = field({
+  name: "use_site",
+  label: "Use the open site",
+  tick: true,
+  help: "Adds each model’s error in energy there",
+});
 
 function command() {
   const assumptions = { ...state.assumptions };
   if (speed.value) assumptions.prototype_speed_rpm = speed.value;
   const site = useSite.value && state.site ? record() : {};
-  return { command: "curves", points: (points ?? state.extras.prototype)?.id, assumptions, ...site };
+  return {
+    command: "curves",
+    points: (points ?? state.extras.prototype)?.id,
+    assumptions,
+    ...site,
+  };
 }
 
 export const curves = tool({

@@ -2,7 +2,7 @@
 
 import { described } from "../api.js";
 import { button, el, fileButton, fill, words } from "../dom.js";
-import { field } from "../fields.js";
+import { clearError, field } from "../fields.js";
 import { figure } from "../figure.js";
 import { addFiles, openFiles, removeFile, setFleet, tryExample } from "../intake.js";
 import { Pane } from "../pane.js";
@@ -14,11 +14,17 @@ const way = (title, text) => el("div.card", el("h3", title), el("p", text));
 const welcome = el(
   "div.stack.welcome",
   el("h1", "Turn a valve’s wasted pressure into power"),
-  el("p.lede", "Tailrace finds the pump to run as a turbine at a pressure reducing valve, and tells you whether it pays."),
+  el(
+    "p.lede",
+    "Tailrace finds the pump to run as a turbine at a pressure reducing valve, and tells you whether it pays.",
+  ),
   el(
     "div.stack.drop",
     el("h2", "Drop logs or an EPANET model here"),
-    el("p", "Flow and pressure as CSV, text or a workbook, just as they were exported, or an .inp file"),
+    el(
+      "p",
+      "Flow and pressure as CSV, text or a workbook, just as they were exported, or an .inp file",
+    ),
     el(
       "div.actions",
       fileButton("Choose files", "files", openFiles, { kind: "primary", multiple: true }),
@@ -31,14 +37,20 @@ const welcome = el(
     way("A fleet", "Many logs, or every valve of a model, ranked, with the best set for a budget."),
     way("A network", "The pipes where turbines would give the most, proven in EPANET."),
   ),
-  el("p.small", `Nothing is sent to the internet. The example is synthetic. Version ${described.version}.`),
+  el(
+    "p.small",
+    `Nothing is sent to the internet. The example is synthetic. Version ${described.version}.`,
+  ),
 );
 
 const chips = el("ul", { "aria-label": "Open files" });
 const grouping = field({
   name: "grouping",
   label: "These logs are",
-  options: [["site", "One site, joined on time"], ["fleet", "Separate sites, to rank"]],
+  options: [
+    ["site", "One site, joined on time"],
+    ["fleet", "Separate sites, to rank"],
+  ],
   onchange(value) {
     setFleet(value === "fleet");
     if (state.fleet) go("sites");
@@ -53,41 +65,60 @@ const files = el(
 );
 
 const logFields = Object.entries(described.log).map(([name, help]) => {
-  const onchange = (value) => change({ log: { ...state.log, [name]: value || undefined } });
-  return field({ name, label: words(name), help, placeholder: "automatic", onchange });
+  const onchange = (value) => {
+    clearError(root);
+    change({ log: { ...state.log, [name]: value || undefined } });
+  };
+  const root = field({ name, label: words(name), help, placeholder: "automatic", onchange });
+  return root;
 });
 const options = el(
   "details.card",
-  el("summary", "Columns and units", el("span.help", "Only where a file does not say, or was misread")),
+  el(
+    "summary",
+    "Columns and units",
+    el("span.help", "Only where a file does not say, or was misread"),
+  ),
   el("div.fields.roomy", logFields),
 );
 
-const teaser = el("div.stack.teaser");
+const verdict = el("p.verdict", { role: "status" });
+const figures = el("div");
+const seeWhy = button("See why", () => go("recommendation"), "primary");
+const teaser = el("section.card.teaser", { hidden: true }, el("div.top", verdict, seeWhy), figures);
 const reading = new Pane({
   name: "read",
   busy: "Reading",
   command: () => state.site && { command: "read", ...record() },
   render: (job) => [
     warnings(job),
-    el("div.beside", el("section.card", el("h2", "What was read"), lines(job.view.headline)), figure("record", job.view)),
+    el(
+      "div.beside",
+      el("section.card", el("h2", "What was read"), lines(job.view.headline)),
+      figure("record", job.view),
+    ),
   ],
 });
 
 /** The answer in brief, so that it appears with no click at all. */
 function showTeaser() {
-  const { job, root } = selection;
-  const next = (label) => button(label, () => go("recommendation"), "primary");
-  const brief = (text, label, more) =>
-    el("section.card.answer", el("div.top", el("p.verdict", { role: "status" }, text), next(label)), more);
-  teaser.dataset.state = reading.job ? root.dataset.state : "empty";
-  if (!reading.job) fill(teaser);
-  else if (job) fill(teaser, brief(job.view.headline[0], "See why", tiles(job)));
-  else if (root.dataset.state === "running") fill(teaser, brief("Finding the best pump…", "See why"));
-  else fill(teaser, brief("There is no recommendation yet.", "See why"));
+  const { job } = selection;
+  const without = selection.running ? "Finding the best pump…" : "There is no recommendation.";
+  teaser.hidden = !reading.job;
+  verdict.textContent = job?.view.headline[0] ?? without;
+  fill(figures, job && tiles(job));
 }
 
-const about = el("p.help");
-const loaded = el("div.stack", heading("Data", files), about, groupingRow, teaser, reading.root, options);
+const about = el("p");
+const loaded = el(
+  "div.stack",
+  heading("Data", files),
+  about,
+  groupingRow,
+  teaser,
+  reading.root,
+  options,
+);
 let listed, filled;
 
 export const data = {
@@ -97,17 +128,24 @@ export const data = {
     welcome.hidden = state.files.length > 0;
     loaded.hidden = !welcome.hidden;
     about.hidden = !state.fleet;
-    about.textContent = state.site ? `The open site is ${state.site.name}.` : "Open one of the sites to see its record.";
+    const opened = state.site ? `This is ${state.site.name}. ` : "No site is open. ";
+    fill(about, opened, el("a", { href: "#sites" }, "Choose one from the ranking"), ".");
     groupingRow.hidden = state.files.length < 2 || state.files.some(isModel);
     grouping.value = state.fleet ? "fleet" : "site";
     options.hidden = state.files.every(isModel);
-    if (filled !== state.log) for (const root of logFields) root.value = state.log[root.dataset.field] ?? "";
+    if (filled !== state.log)
+      for (const root of logFields) root.value = state.log[root.dataset.field] ?? "";
     filled = state.log;
     if (listed === state.files) return;
     listed = state.files;
+    logFields.forEach(clearError);
     options.open = Object.values(state.log).some(Boolean);
-    const remove = (file) => button("×", () => removeFile(file), "link", { "aria-label": `Remove ${file.name}` });
-    fill(chips, listed.map((file) => el("li", file.name, remove(file))));
+    const remove = (file) =>
+      button("×", () => removeFile(file), "link", { "aria-label": `Remove ${file.name}` });
+    fill(
+      chips,
+      listed.map((file) => el("li", file.name, remove(file))),
+    );
   },
   async refresh() {
     const read = reading.refresh();

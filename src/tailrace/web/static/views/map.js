@@ -14,7 +14,11 @@ const choices = (name) => worded(described.settings.find((one) => one.name === n
 /** First, last and step in one row, as the command line's FIRST:LAST:STEP. */
 function range(name, label, unit) {
   const boxes = ["From", "To", "Step"].map((part) =>
-    el("input", { name: `${name}_${part.toLowerCase()}`, placeholder: part, "aria-label": `${label}: ${part}, ${unit}` }),
+    el("input", {
+      name: `${name}_${part.toLowerCase()}`,
+      placeholder: part,
+      "aria-label": `${label}: ${part}, ${unit}`,
+    }),
   );
   const root = el(
     "div.field.range",
@@ -32,8 +36,19 @@ function range(name, label, unit) {
 }
 
 const axes = {
-  objective: field({ name: "shows", label: "Show", options: choices("objective"), onchange: draw }),
-  layout: field({ name: "layout", label: "Layout", options: [["", "Recommended"], ...choices("layouts")], onchange: draw }),
+  objective: field({
+    name: "shows",
+    label: "Show",
+    options: choices("objective"),
+    value: "energy",
+    onchange: draw,
+  }),
+  layout: field({
+    name: "layout",
+    label: "Layout",
+    options: [["", "Recommended"], ...choices("layouts")],
+    onchange: draw,
+  }),
   flow_range: range("flow_range", "BEP flow", "L/s"),
   head_range: range("head_range", "BEP head", "m"),
 };
@@ -49,7 +64,7 @@ const grid = new Pane({
   name: "map",
   busy: "Drawing the map",
   command() {
-    const { objective = "energy", flow_range, head_range } = asked;
+    const { objective, flow_range, head_range } = asked;
     return layout && atSite("map", { flow_range, head_range }, { objective, layouts: [layout] });
   },
   render(job) {
@@ -58,7 +73,9 @@ const grid = new Pane({
     setOptions(machine.pump, [["", "A BEP of my own"], ...job.view.pumps]);
     const map = figure("map", job.view, clicked);
     map.querySelector(".plot").addEventListener("drawn", ringMachine);
-    map.querySelector("figcaption").append(" Click a point or a pump to run it; a ring marks the one shown.");
+    map
+      .querySelector("figcaption")
+      .append(" Click a point or a pump to run it; a ring marks the one shown.");
     map.append(el("p.best", job.view.headline[0]), downloads(job));
     return [map, warnings(job)];
   },
@@ -71,7 +88,10 @@ function showEnds(root, values) {
 
 function ringMachine() {
   const units = evaluation.job?.result.design.units ?? [];
-  ring(grid.body.querySelector(".plot"), units.map((unit) => [unit.bep_flow_lps, unit.bep_head_m]));
+  ring(
+    grid.body.querySelector(".plot"),
+    units.map((unit) => [unit.bep_flow_lps, unit.bep_head_m]),
+  );
 }
 
 function clicked({ x, y, customdata }) {
@@ -84,11 +104,28 @@ const pick = (options) => change({ picked: { site: state.site, options } });
 
 const clearPump = () => (machine.pump.value = "");
 const machine = {
-  pump: field({ name: "pump", label: "Pump", options: [["", "A BEP of my own"]], onchange: (pump) => pump && submit() }),
+  pump: field({
+    name: "pump",
+    label: "Pump",
+    options: [["", "A BEP of my own"]],
+    onchange: (pump) => pump && submit(),
+  }),
   bep_flow_lps: field({ name: "bep_flow", label: "BEP flow", unit: "L/s", onchange: clearPump }),
   bep_head_m: field({ name: "bep_head", label: "BEP head", unit: "m", onchange: clearPump }),
-  speed_rpm: field({ name: "speed", label: "Speed", unit: "rpm", placeholder: "best", onchange: clearPump }),
-  efficiency: field({ name: "efficiency", label: "Efficiency", unit: "0 to 1", placeholder: "predicted", onchange: clearPump }),
+  speed_rpm: field({
+    name: "speed",
+    label: "Speed",
+    unit: "rpm",
+    placeholder: "best",
+    onchange: clearPump,
+  }),
+  efficiency: field({
+    name: "efficiency",
+    label: "Efficiency",
+    unit: "0 to 1",
+    placeholder: "predicted",
+    onchange: clearPump,
+  }),
 };
 machine.pump.classList.add("wide");
 
@@ -107,8 +144,9 @@ const evaluation = new Pane({
   name: "evaluate",
   busy: "Running the machine",
   command() {
-    const { options, assumptions } = picked() ?? {};
-    const layouts = asked.layout ? [asked.layout] : (assumptions?.layouts ?? [layout]);
+    // A point of the map takes the speed that the map gave it; a listed design is run as listed.
+    const { options, assumptions = { objective: asked.objective } } = picked() ?? {};
+    const layouts = asked.layout ? [asked.layout] : (assumptions.layouts ?? [layout]);
     return layout && options ? atSite("evaluate", options, { ...assumptions, layouts }) : null;
   },
   render(job) {
@@ -121,13 +159,13 @@ const evaluation = new Pane({
 let filled;
 function fillMachine() {
   const { options } = picked() ?? {};
-  if (options && JSON.stringify(options) !== filled) {
-    for (const [key, root] of Object.entries(machine)) root.value = options[key] ?? "";
-  }
-  if (options) machine.pump.value = options.pump?.length === 1 ? options.pump[0] : "";
+  if (!options || JSON.stringify(options) === filled) return;
   filled = JSON.stringify(options);
+  for (const [key, root] of Object.entries(machine)) root.value = options[key] ?? "";
 }
 
+let site;
+let turns = 0;
 const about = el("p");
 const axesForm = form(axes, "Draw", draw);
 const machineForm = form(machine, "Run", submit);
@@ -140,25 +178,33 @@ export const map = {
   content: [
     heading("Energy map", about),
     axesForm,
-    el(
-      "div.map-grid",
-      el("div.stack", grid.root, chooser),
-      evaluation.root,
-    ),
+    el("div.map-grid", el("div.stack", grid.root, chooser), evaluation.root),
   ],
   available: () => state.site !== null,
-  sync: () => (about.textContent = state.site?.name ?? ""),
+  sync() {
+    about.textContent = state.site?.name ?? "";
+    if (site === state.site) return;
+    // One site's ranges are no use at another.
+    site = state.site;
+    for (const box of [...axes.flow_range.boxes, ...axes.head_range.boxes]) box.value = "";
+    asked = valuesOf(axes);
+    for (const pane of [grid, evaluation]) pane.clear();
+  },
+  // One after another, so that all three are run by the process that has read the site.
   async refresh() {
+    const turn = ++turns;
     const selected = selection.refresh();
-    if (!selection.job) for (const pane of [grid, evaluation]) pane.waitFor(selection);
+    if (selection.running) for (const pane of [grid, evaluation]) pane.waitFor(selection);
     await selected;
-    if (selection.root.dataset.state === "running") return; // a later change has taken over
+    if (turn !== turns) return;
     // Where there is no recommendation, the map's own run says why.
-    const recommended = selection.job?.view.shown.assumptions.layouts[0] ?? "hydraulic";
-    layout = asked.layout ?? recommended;
+    layout = asked.layout ?? selection.job?.view.shown.assumptions.layouts[0] ?? "hydraulic";
+    const drawn = grid.refresh();
+    if (grid.running && evaluation.outdated) evaluation.waitFor(grid);
+    await drawn;
+    if (turn !== turns) return;
     fillMachine();
-    await Promise.all([grid.refresh(), evaluation.refresh()]);
-    fillMachine();
-    setTimeout(ringMachine, 50); // after the machine's own figure, which matters more
+    await evaluation.refresh();
+    ringMachine();
   },
 };

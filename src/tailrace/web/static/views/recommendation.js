@@ -10,7 +10,7 @@ const LEAD = [
   "table:pumps",
   ["figure:operating_points", "figure:cash_flow"],
   "figure:ranges",
-  ["table:supplier", "table:costs"],
+  ["table:supplier", ["table:costs", "table:regions"]],
   "table:cost_sensitivity",
 ];
 
@@ -39,17 +39,17 @@ const exported = new Pane({
   busy: "Running the model with the plant in it",
   manual: true,
   command: () => (state.site?.valve == null ? null : atSite("export")),
-  render: (job) => [
-    lines(job.view.headline),
-    warnings(job),
-    downloads(job),
-  ],
+  render: (job) => [lines(job.view.headline), warnings(job), downloads(job)],
 });
 const exporting = el(
   "section.card.stack",
   el(
     "div.top",
-    el("div", el("h2", "Prove it in the model"), el("p.help", "Writes the best fixed-speed plant into your model, and runs that in EPANET.")),
+    el(
+      "div",
+      el("h2", "Prove it in the model"),
+      el("p.help", "Writes the best fixed-speed plant into your model, and runs that in EPANET."),
+    ),
     button("Export the model", () => exported.start()),
   ),
   exported.root,

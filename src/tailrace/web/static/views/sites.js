@@ -8,7 +8,12 @@ import { change, go, ids, isModel, machines, state } from "../state.js";
 
 const fields = {
   budget: field({ name: "budget", label: "Budget", placeholder: "to find the best set" }),
-  valves: field({ name: "valves", label: "Valves", placeholder: "PRV; or all, kinds, IDs", hints: ["all", "PSV", "FCV", "TCV"] }),
+  valves: field({
+    name: "valves",
+    label: "Valves",
+    placeholder: "PRV; or all, kinds, IDs",
+    hints: ["all", "PSV", "FCV", "TCV"],
+  }),
 };
 let asked = {};
 
@@ -28,7 +33,12 @@ const ranking = new Pane({
     ...machines(),
     assumptions: state.assumptions,
     budget: asked.budget,
-    valves: fields.valves.hidden ? undefined : asked.valves?.split(",").map((valve) => valve.trim()).filter(Boolean),
+    valves: fields.valves.hidden
+      ? undefined
+      : asked.valves
+          ?.split(",")
+          .map((valve) => valve.trim())
+          .filter(Boolean),
   }),
   render(job) {
     const { sites } = job.result;
@@ -39,22 +49,43 @@ const ranking = new Pane({
     const figures = Object.keys(job.view.figures).map((name) => `figure:${name}`);
     const maps = figures.filter((key) => key.startsWith("figure:network"));
     const actions = Object.fromEntries(figures.map((key) => [key, onPoint]));
-    actions["table:sites"] = { column: "Site", label: "Open this site", call: (row) => open(sites[row]) };
+    actions["table:sites"] = {
+      column: "Site",
+      label: "Open this site",
+      call: (row) => open(sites[row]),
+    };
     const others = figures.filter((key) => !maps.includes(key));
     const [first, ...later] = [...maps, ...others];
-    const lead = [first ?? [], "table:failed", "table:sites", "table:totals", "table:shut", ...later];
+    const lead = [
+      first ?? [],
+      "table:failed",
+      "table:sites",
+      "table:totals",
+      "table:shut",
+      ...later,
+    ];
     const [[picture, ...rest], more] = parts(job, lead, actions);
     const unclear = job.result.failed.find((failure) => failure.field);
     if (unclear) ranking.refuse({ ...unclear, message: unclear.error });
     const top = first ? el("div.beside.even", answer(job), picture) : answer(job);
     picture[0]?.querySelector("figcaption").append(" Click a site to open it.");
-    return [top, rest, warnings(job), more, caveat(job)];
+    // A fleet's many warnings must not push its table out of sight.
+    const few = job.view.warnings.length <= 5;
+    return [top, few ? [warnings(job), rest] : [rest, warnings(job)], more, caveat(job)];
   },
 });
 
 const about = el("p");
-const tariff = el("p.notice", "The tariff file serves one site at a time. The ranking uses the price, or the hourly prices, in the assumptions.");
-const placing = el("p.help", "No valve where you want a turbine? ", el("a", { href: "#placement" }, "Placement"), " tries every pipe.");
+const tariff = el(
+  "p.notice",
+  "The tariff file serves one site at a time. The ranking uses the price, or the hourly prices, in the assumptions.",
+);
+const placing = el(
+  "p.help",
+  "No valve where you want a turbine? ",
+  el("a", { href: "#placement" }, "Placement"),
+  " tries every pipe.",
+);
 
 function rank() {
   asked = valuesOf(fields);
@@ -67,7 +98,8 @@ export const sites = {
   available: () => state.fleet,
   sync() {
     const { files } = state;
-    about.textContent = files.length > 3 ? `${files.length} files` : files.map((file) => file.name).join(", ");
+    about.textContent =
+      files.length > 3 ? `${files.length} files` : files.map((file) => file.name).join(", ");
     fields.valves.hidden = placing.hidden = !files.some(isModel);
     tariff.hidden = !state.extras.tariff;
     if (!state.fleet) ranking.clear();

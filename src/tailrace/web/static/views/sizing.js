@@ -9,17 +9,58 @@ const usual = described.presets.pugliese;
 const options = {
   max_flow_lps: field({ name: "max_flow", label: "Highest flow", unit: "L/s" }),
   available_head_m: field({ name: "available_head", label: "Head at that flow", unit: "m" }),
-  goal: field({ name: "goal", label: "Size for", options: [["energy", "Most energy in a day"], ["power", "Most power at the peak"]] }),
+  goal: field({
+    name: "goal",
+    label: "Size for",
+    options: [
+      ["energy", "Most energy"],
+      ["power", "Most power"],
+    ],
+  }),
   speed_rpm: field({ name: "speed", label: "Speed", unit: "rpm", placeholder: "natural" }),
-  at_limit: field({ name: "at_limit", label: "At a set or top speed", options: [["keep-flow", "Keep the BEP flow"], ["whole-head", "Use the whole head"]] }),
+  at_limit: field({
+    name: "at_limit",
+    label: "At a set or top speed",
+    options: [
+      ["keep-flow", "Keep the BEP flow"],
+      ["whole-head", "Use the whole head"],
+    ],
+  }),
 };
 const assumed = {
-  max_speed_rpm: field({ name: "max_speed_rpm", label: "Top speed", unit: "rpm", value: usual.max_speed_rpm }),
-  peak_efficiency: field({ name: "peak_efficiency", label: "Peak efficiency", unit: "0 to 1", value: usual.peak_efficiency }),
+  max_speed_rpm: field({
+    name: "max_speed_rpm",
+    label: "Top speed",
+    unit: "rpm",
+    value: usual.max_speed_rpm,
+  }),
+  peak_efficiency: field({
+    name: "peak_efficiency",
+    label: "Peak efficiency",
+    unit: "0 to 1",
+    value: usual.peak_efficiency,
+  }),
 };
-const layout = field({ name: "layouts", label: "Run at", options: [["electrical", "Variable speed"], ["hydraulic", "Fixed speed"]] });
-const useSite = field({ name: "use_site", label: "Use the open site", tick: true, help: "It gives the flow and head where those are empty", onchange: sync });
-const usePrototype = field({ name: "use_prototype", label: "Scale the measured turbine", tick: true });
+const layout = field({
+  name: "layouts",
+  label: "Run at",
+  options: [
+    ["electrical", "Variable speed"],
+    ["hydraulic", "Fixed speed"],
+  ],
+});
+const useSite = field({
+  name: "use_site",
+  label: "Use the open site",
+  tick: true,
+  help: "With your prices and costs. It fills an empty flow or head",
+  onchange: sync,
+});
+const usePrototype = field({
+  name: "use_prototype",
+  label: "Scale the measured turbine",
+  tick: true,
+});
 
 function sync() {
   useSite.hidden = !state.site;
@@ -32,7 +73,8 @@ function command() {
   const size = { command: "size", ...valuesOf(options), assumptions };
   if (usePrototype.value && state.extras.prototype) {
     size.prototype = state.extras.prototype.id;
-    for (const name of ["prototype_speed_rpm", "prototype_diameter_m"]) assumptions[name] = state.assumptions[name];
+    for (const name of ["prototype_speed_rpm", "prototype_diameter_m"])
+      assumptions[name] = state.assumptions[name];
   }
   if (!(useSite.value && state.site)) return size;
   // The money is the user's own, whichever paper sizes the machine.
