@@ -7,11 +7,12 @@ EPANET drops the end of a long line, fills in missing numbers and misreads anyth
 import difflib
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tailrace.errors import InputError
-from tailrace.network.text import Entry, Text
+from tailrace.network.text import WORD, Entry, Text
 
 MAX_ID = 31  # bytes
 MAX_WORDS = 40
@@ -36,6 +37,10 @@ _NEEDED = {
     "PUMPS": ("an ID", "a start node", "an end node", "HEAD or POWER", "a curve or a power"),
     "VALVES": ("an ID", "a start node", "an end node", "a diameter", "a type", "a setting"),
 }
+# How many words of a line EPANET reads. It drops the rest, which in `_ONE_A_LINE` is a second item.
+_READ = {"JUNCTIONS": 4, "RESERVOIRS": 3, "TANKS": 9, "VALVES": 8, "DEMANDS": 3, "EMITTERS": 2}
+_ONE_A_LINE = {"CURVES": 4, "STATUS": 3, "CONTROLS": 9}
+_PATTERN_AT = {"JUNCTIONS": 3, "DEMANDS": 2, "RESERVOIRS": 2}  # the word that names a pattern
 # What EPANET would take for a number that is none, and what would overrun its clock parser.
 _UNSAFE = re.compile(r"^[+-]?(nan|inf|0x|[\d.]+e\+?\d{3})|^\[|^$|[^!#-~]|:.*:.*:", re.IGNORECASE)
 _NO_TIME = re.compile(r"-[0:.]*[1-9]|\+?\d{9}|[\d.]+[eE]\+?0*([6-9]|[1-9]\d)")  # negative, or vast
@@ -48,6 +53,7 @@ class Cleaned:
     text: str = field(repr=False)
     names: dict[str, str]  # the stand-in for each word that EPANET cannot take, to that word
     points: dict[str, dict[str, list[tuple[float, float]]]] = field(repr=False)  # by section, ID
+    pattern_steps: int  # of the longest pattern of demand or reservoir head
     warnings: tuple[str, ...]
     misread: tuple[str, ...]  # what EPANET would trip over in the file as it stands
 
@@ -67,6 +73,7 @@ def clean(text: Text, name: str) -> Cleaned:
         text=body + "[REPORT]\nSUMMARY NO\n[END]\n",
         names={alias: word for word, alias in cleaner.aliases.items()},
         points={section: dict(found) for section, found in cleaner.points.items()},
+        pattern_steps=max(cleaner.pattern_steps[p] for p in cleaner.patterns_used()),
         warnings=tuple(f"{name}: {warning}" for warning in cleaner.warnings),
         misread=tuple(dict.fromkeys(cleaner.misread)),
     )
@@ -81,6 +88,9 @@ class _Cleaner:
         }
         self.aliases: dict[str, str] = {}
         self.skipped: dict[str, int] = {}
+        self.pattern_steps: Counter[str] = Counter()
+        self.unread: list[Entry] = []  # lines with more words than EPANET reads
+        self.section = ""
         self.warnings: list[str] = []
         self.misread: list[str] = []
         self.prefix = "~t"
@@ -88,6 +98,8 @@ class _Cleaner:
             self.prefix += "t"
         if text.mark or text.codec.startswith(("utf-16", "utf-32")):
             self.misread.append("a byte-order mark or wide characters (save it as plain text)")
+        if not any(line.endswith("\n") for line in text.lines[:-1]):
+            self.misread.append("old Macintosh line endings (save it with Windows ones)")
 
     def take(self, entry: Entry) -> None:
         if len(self.text.lines[entry.line]) > MAX_LINE or (
@@ -96,13 +108,24 @@ class _Cleaner:
             self.misread.append("lines of over 1,023 characters or 40 values (break them up)")
         if not entry.words:
             if entry.section not in (*HYDRAULIC, *_DRAWN, *_UNUSED):
+                self._check_heading(entry)
                 self.misread.append("a section that EPANET does not know (remove it)")
+            self.section = entry.section
         elif entry.section in HYDRAULIC:
             self._hydraulic(entry)
         elif entry.section in _DRAWN:
             self._point(entry)
         elif entry.section not in _UNUSED:
             self.skipped.setdefault(entry.section, entry.line + 1)
+
+    def _check_heading(self, entry: Entry) -> None:
+        """An ID in brackets would pass for a section, and take the lines after it along."""
+        first, _, rest = self.text.lines[entry.line].partition(";")[0].partition("]")
+        if self.section in HYDRAULIC and len(WORD.findall(rest)) > 2:
+            raise InputError(
+                f"{self.name}, line {entry.line + 1}: '{self.text.shown(first.strip())[:60]}]' "
+                "reads as the start of a section. Give it an ID that does not start with '['."
+            )
 
     def _hydraulic(self, entry: Entry) -> None:
         section, number = entry.section, entry.line + 1
@@ -128,23 +151,27 @@ class _Cleaner:
             )
         if section == "PATTERNS" and rest:
             rows = [rest[i : i + _PATTERN_WORDS] for i in range(0, len(rest), _PATTERN_WORDS)]
-        elif len(rest) > _PATTERN_WORDS:
+            self.pattern_steps[first] += len(rest)
+        elif len(entry.words) > _ONE_A_LINE.get(section, 1 + _PATTERN_WORDS):
             raise InputError(
                 f"{self.name}, line {number}: {len(entry.words)} values are too many for a line "
                 f"of [{section}]. Put each item on its own line, and ';' before a comment."
             )
         else:
             rows = [rest]
+            if len(entry.words) > _READ.get(section, MAX_WORDS):
+                self.unread.append(entry)
         self.lines[section] += (f"{first} {' '.join(row)} ;{number}\n" for row in rows)
 
     def _safe(self, word: str) -> str:
+        size = len(word if word.isascii() else word.encode(self.text.codec, "surrogatepass"))
         word = self.text.shown(word)
         if len(word) <= MAX_ID and not _UNSAFE.search(word):
             return word
         if re.fullmatch(r"[+-]?[0-9]*\.[0-9]+", word):
             return repr(float(word))
-        if len(word) > MAX_ID:
-            self.misread.append("IDs of over 31 characters (shorten them)")
+        if size > MAX_ID:
+            self.misread.append("IDs of over 31 bytes (shorten them)")
         return self.aliases.setdefault(word, f"{self.prefix}{len(self.aliases)}~")
 
     def _point(self, entry: Entry) -> None:
@@ -172,6 +199,14 @@ class _Cleaner:
             self.warnings.append(
                 f"the section [{shown}] (line {number}) is not EPANET's and was skipped."
             )
+        if self.unread:
+            line, section, words = self.unread[0]
+            rest = self.text.shown(" ".join(words[_READ[section] :]))[:60]
+            others = f" and on {len(self.unread) - 1:,} more" * (len(self.unread) > 1)
+            self.warnings.append(
+                f"what is too much for a line was ignored, as EPANET ignores it: '{rest}' on line "
+                f"{line + 1}{others}. Put each item on its own line, and ';' before a comment."
+            )
         if late:
             self.warnings.append(
                 f"[{late.section}] at line {late.line + 1} comes after [END], so it was ignored, "
@@ -186,16 +221,30 @@ class _Cleaner:
             )
         self._check_options()
 
+    def _rows(self, section: str) -> Iterator[list[str]]:
+        return (line.partition(";")[0].split() for line in self.lines[section])
+
+    def _options(self) -> dict[str, str]:
+        return {words[0].upper()[:4]: words[1] for words in self._rows("OPTIONS") if words[1:]}
+
+    def patterns_used(self) -> set[str]:
+        named = {row[at] for s, at in _PATTERN_AT.items() for row in self._rows(s) if row[at:]}
+        return named | {self._options().get("PATT", "1")}
+
     def _check_options(self) -> None:
-        options = [line.partition(";")[0].split() for line in self.lines["OPTIONS"]]
-        given = {words[0].upper()[:4]: words[1] for words in options if len(words) > 1}
+        given = self._options()
         if "UNIT" not in given:
             self.warnings.append(
                 "[OPTIONS] gives no UNITS, so EPANET takes US gallons a minute, feet and psi. "
                 "If the model is metric, add a line such as UNITS LPS."
             )
         us = given.get("UNIT", "GPM").upper().startswith(("CFS", "GPM", "MGD", "IMGD", "AFD"))
-        for words in options:
+        if not us and any("POWER" in map(str.upper, row[3::2]) for row in self._rows("PUMPS")):
+            self.misread.append(
+                "a pump's POWER in kilowatts, which version 2.3.6 makes 34 % too much (give the "
+                "pump a curve)"
+            )
+        for words in self._rows("OPTIONS"):
             unit = words[-1].upper() if words[0].upper().startswith("PRES") else ""
             if unit in (("METERS", "KPA") if us else ("PSI",)):
                 self.warnings.append(
@@ -204,7 +253,7 @@ class _Cleaner:
                     "which is meant."
                 )
         pattern = given.get("PATT", "1")
-        if pattern != "1" and all(line.split()[0] != pattern for line in self.lines["PATTERNS"]):
+        if pattern != "1" and pattern not in self.pattern_steps:
             shown = next((w for w, alias in self.aliases.items() if alias == pattern), pattern)
             self.warnings.append(
                 f"the default demand pattern '{shown}' is not in [PATTERNS], so demands "

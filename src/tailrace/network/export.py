@@ -68,8 +68,8 @@ class Export:
 def export_plant(model: Model, valve_id: str, design: Design) -> Export:
     """Put a design for that valve beside it, with the valve as its bypass, and run the result."""
     link = find_valve(model, valve_id)
-    _check(model, link, design)
     today = valve_records(model, [link])[0]
+    _check(today, design)
     replays, faults = [], []
     for way in _WAYS:
         try:
@@ -87,11 +87,15 @@ def export_plant(model: Model, valve_id: str, design: Design) -> Export:
     return min(replays, key=lambda replay: abs(replay.energy_error))
 
 
-def _check(model: Model, link: int, design: Design) -> None:
-    kind, name = model.links.kind[link], model.links.ids[link]
+def _check(today: ValveRecord, design: Design) -> None:
+    model, name = today.model, today.name
+    kind = model.links.kind[today.link]
     if kind != "PRV":
         cause = f"{name} is a {kind}, and only a PRV can serve as the plant's bypass"
         remedy = "Leave out --export, or model the valve as a PRV"
+    elif not today.regulates:
+        cause = f"{name} never holds its setting in the run, so it cannot be the plant's bypass"
+        remedy = "Leave out --export, or give the valve a setting that it can hold"
     elif design.layout != "hydraulic":
         cause = (
             f"the {design.layout} layout varies the machine's speed, and EPANET has no "
@@ -100,7 +104,7 @@ def _check(model: Model, link: int, design: Design) -> None:
         remedy = "Add --layout hydraulic to export the best fixed-speed plant"
     elif len(set(design.plant.machines)) > 1:
         cause = "its machines differ in size, and one curve cannot share the water between them"
-        remedy = "Set equal_machines, or use --machines 1"
+        remedy = "Add --set equal_machines=true, or use --machines 1"
     elif design.energy_kwh_year <= 0:
         cause, remedy = f"it never generates at {name}", "Choose another machine"
     else:

@@ -103,6 +103,7 @@ class Model:
     pressure_demand: PressureDemand | None  # None where demands are fixed
     pump_efficiency: float  # a share, of pumps without an efficiency curve
     duration: float  # s; 0 for a steady state
+    pattern_period: float  # s, of the longest pattern of demand or reservoir head
     start_clock: float  # s after midnight
 
     @property
@@ -150,6 +151,7 @@ def _read(engine: epanet.Engine, file: NamedBytes, cleaned: Cleaned) -> Model:
         pressure_demand=demand if follows else None,
         pump_efficiency=engine.option("GLOBALEFFIC") / 100,
         duration=float(engine.seconds("DURATION")),
+        pattern_period=float(cleaned.pattern_steps * engine.seconds("PATTERNSTEP")),
         start_clock=float(engine.seconds("STARTTIME")),
     )
 

@@ -61,7 +61,7 @@ def simulate(
     pumps = np.flatnonzero(model.links.kind == "pump").tolist()
     inspector = Inspector(model)
     rows: dict[str, list[Any]] = defaultdict(list)
-    time, length = 0, 1
+    time, length, volume = 0, 1, np.zeros(junction.size)
     with epanet.opened(model.cleaned.text) as engine:
         if model.duration > _MOST_STEPS * engine.seconds("HYDSTEP"):
             raise InputError(
@@ -89,10 +89,11 @@ def simulate(
                 for name, value in step.items():
                     rows[name].append(value)
             time += length
+            volume += outflow * length
     columns = {name: np.array(rows.pop(name)) for name in list(rows)}
     return Run(
         **columns,
         pressure=columns["head"] - model.nodes.elevation[at],
         final_head=head[at],
-        warnings=model.warnings + inspector.warnings(),
+        warnings=model.warnings + inspector.warnings(volume),
     )

@@ -21,6 +21,10 @@ from tailrace.units import Flags, Floats
 _UNBALANCED, _UNSTABLE = 1, 2  # EPANET's warning codes
 # No water main holds such pressures [m]: EPANET is forcing water through something that is shut.
 _LOWEST, _HIGHEST = -1_000.0, 10_000.0
+# Water that may go missing beside a regulating valve: a share of its flow, and m³/s.
+_GAP_SHARE, _GAP_FLOW = 0.02, 1e-5
+_MORE_SOLVES = 4
+_STORED_SHARE = 0.1  # of the demand: tanks that gain or lose more are far from a repeating cycle
 _TROUBLES = {  # by EPANET's inner status of a link
     0: "cannot lift against the head across it and shuts off",
     5: "runs beyond the end of its curve",
@@ -56,12 +60,16 @@ class Inspector:
         self._reach = lru_cache(maxsize=256)(self._reached)
         self._first: dict[str, tuple[int, str]] = {}  # by trouble: its first time, and a detail
         self._steps: Counter[str] = Counter()
+        links = model.links
+        self._holders = np.flatnonzero(np.isin(links.kind, ("PRV", "PSV")))
+        self._held = np.where(links.kind == "PRV", links.end, links.start)[self._holders]
+        self._breakers = np.flatnonzero(links.kind == "PBV")
 
     def solve(self, engine: epanet.Engine, time: int) -> tuple[Floats, NDArray[np.int8], Flags]:
         """Solve a step. Returns its heads [m], link statuses, and the nodes that water reaches."""
         model = self._model
         try:
-            _, code = engine.solve()
+            code, adrift = self._settle(engine)
         except epanet.EngineError:
             self._check_reach(engine, time)
             raise self._unsolved(time, "EPANET cannot solve the network") from None
@@ -74,6 +82,10 @@ class Inspector:
         head = engine.nodes("HEAD") * model.scale.length
         pressure = np.where(supplied & model.nodes.junction, head - model.nodes.elevation, 0)
         self._check_pressure(pressure, status, time)
+        if adrift is not None:
+            self._check_joint(adrift, time)
+        if self._breakers.size:
+            self._note_lifts(engine, head, time)
         if code:
             self._note_troubles(engine, code, pressure, time)
         if model.pressure_demand and (short := engine.nodes("DEMANDDEFICIT")).max() > 0:
@@ -83,14 +95,72 @@ class Inspector:
                 self._note("pressure is too low to meet the whole demand", time, where)
         return head, status, supplied
 
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self, volume: Floats) -> tuple[str, ...]:
+        """What there is to say of a run in which each node took that net volume of water."""
+        nodes = self._model.nodes
         told = [
             f"{self._model.name}: {trouble}, first at {clock(time)} into the run{detail} "
             f"({self._steps[trouble]} step{'s' * (self._steps[trouble] > 1)})."
             for trouble, (time, detail) in self._first.items()
         ]
         more = f"{self._model.name}: the solver gave {len(told) - 10} more warnings like these."
-        return (*told[:10], more) if told[11:] else tuple(told)
+        told = [*told[:10], more] if told[11:] else told
+        stored = np.where(nodes.kind == "tank", volume, 0)
+        if abs(stored.sum()) > _STORED_SHARE * np.abs(volume[nodes.junction]).sum():
+            tank = nodes.ids[int((stored * stored.sum()).argmax())]
+            told.append(
+                f"{self._model.name}: tank {tank} ends the run far "
+                f"{'fuller' if stored.sum() > 0 else 'emptier'} than it began, so these flows "
+                "cannot repeat all year. Start tanks at their usual level, or run for longer."
+            )
+        return tuple(told)
+
+    def _settle(self, engine: epanet.Engine) -> tuple[int, int | None]:
+        """Solve a step. Returns EPANET's warning code, and a junction that does not add up.
+
+        The flow in a regulating PRV or PSV is one trial behind the flows around it, and EPANET
+        stops when the network as a whole has settled. So a small valve in a large model can keep
+        the flow of the step before. Solving again carries on with the trials.
+        """
+        for _ in range(1 + _MORE_SOLVES):
+            _, code = engine.solve()
+            adrift = None if code == _UNBALANCED else self._adrift(engine)
+            if adrift is None:
+                break
+        return code, adrift
+
+    def _adrift(self, engine: epanet.Engine) -> int | None:
+        if not self._holders.size:
+            return None
+        model, flow = self._model, engine.links("FLOW")
+        count = len(model.nodes.ids)
+        net = np.bincount(model.links.end, flow, count) - np.bincount(
+            model.links.start, flow, count
+        )
+        gap = np.abs(net - engine.nodes("DEMAND"))[self._held]
+        over = gap - _GAP_SHARE * np.abs(flow[self._holders]) - _GAP_FLOW / model.scale.flow
+        over[engine.links("STATUS")[self._holders] != ACTIVE] = 0
+        return int(self._held[over.argmax()]) if over.max() > 0 else None
+
+    def _check_joint(self, node: int, time: int) -> None:
+        """EPANET 2.3.6 accepts valves that meet at a held junction, and then loses water there."""
+        links, name = self._model.links, self._model.nodes.ids[node]
+        meeting = (links.start == node) | (links.end == node)
+        valves = np.flatnonzero(meeting & np.isin(links.kind, ("PRV", "PSV", "FCV")))
+        if valves.size > 1:
+            raise InputError(
+                f"{self._at(time)} the flows at junction {name} do not add up, so the results "
+                f"mean nothing. EPANET cannot solve valves {listed([links.ids[i] for i in valves])}"
+                " where they share that junction. Put a short pipe between them."
+            )
+        self._note(f"the flows at junction {name} do not add up", time)
+
+    def _note_lifts(self, engine: epanet.Engine, head: Floats, time: int) -> None:
+        """A PBV forces its drop whichever way the water runs."""
+        links, at = self._model.links, self._breakers
+        backwards = engine.links("FLOW")[at] * self._model.scale.flow < -_GAP_FLOW
+        for i in at[backwards & (head[links.start[at]] > head[links.end[at]])]:
+            self._note(f"PBV {links.ids[i]} runs backwards and lifts the water like a pump", time)
 
     def _note(self, trouble: str, time: int, detail: str = "") -> None:
         self._first.setdefault(trouble, (time, detail))

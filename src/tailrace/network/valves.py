@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailrace.errors import InputError, NoEnergyError
-from tailrace.network.model import VALVE_KINDS, Model
+from tailrace.network.model import ACTIVE, VALVE_KINDS, Model
 from tailrace.network.run import Run, simulate
 from tailrace.network.soundness import listed
 from tailrace.plant.site import Reading, Site
@@ -16,6 +16,7 @@ from tailrace.units import DAY, HOUR, Floats
 # EPANET lets a trickle through shut links and loses a little head in open valves.
 _LEAST_FLOW = 1e-6  # m³/s
 _LEAST_HEAD = 1e-3  # m
+_PART_OF_CYCLE = 0.9  # a pattern often repeats its first value at its end
 _FIRST_DAY = np.datetime64("2001-01-01T00:00:00")  # a Monday; a model has a clock but no dates
 
 
@@ -32,6 +33,7 @@ class ValveRecord:
     downstream: Floats
     backwards: bool
     warnings: tuple[str, ...]  # the run's
+    regulates: bool = True  # whether it holds its setting at any step
 
     @property
     def name(self) -> str:
@@ -43,6 +45,8 @@ class ValveRecord:
         if not (self.flow > 0).any():
             return "shut, or passes no water, for the whole run"
         if not ((self.flow > 0) & (self.head > 0)).any():
+            if ((self.flow > 0) & (self.head < 0)).any():
+                return "raising the head, which no real valve can do"
             return "wide open, with no head across it, whenever it passes water"
         return None
 
@@ -139,9 +143,8 @@ def valve_records(model: Model, valves: Sequence[int], run: Run | None = None) -
         sign, behind = (-1, start) if backwards else (1, end)
         downstream = np.where(run.supplied[:, behind], run.pressure[:, behind], 0.0)
         series = sign * flow, sign * head, downstream
-        records.append(
-            ValveRecord(model, link, run.time, run.duration, *series, backwards, run.warnings)
-        )
+        state = backwards, run.warnings, bool((run.status[:, column] == ACTIVE).any())
+        records.append(ValveRecord(model, link, run.time, run.duration, *series, *state))
     return records
 
 
@@ -158,6 +161,12 @@ def period_warnings(model: Model) -> tuple[str, ...]:
         text = (
             f"the run lasts {hours}, so some hours of the day count more than others in the "
             "yearly figures. Give the model a DURATION of whole days."
+        )
+    elif model.duration < min(_PART_OF_CYCLE * model.pattern_period, 300 * DAY):
+        text = (
+            f"the run's {hours} are taken to repeat all year, but its patterns last "
+            f"{model.pattern_period / HOUR:.4g} hours, so the rest of them is not seen. Give the "
+            "model that DURATION."
         )
     elif model.duration < 300 * DAY:
         text = f"the run's {hours} are taken to repeat all year, so the seasons are not seen."
