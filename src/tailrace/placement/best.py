@@ -23,8 +23,7 @@ _TEAM_BRANCHES = (4, 3, 2)  # partners tried as a team's second, third and fourt
 _LARGEST_TEAM = 6
 _TEAMS_KEPT = 30  # of each size
 _PARENTS = 3
-_TRUST = 0.93  # a set is solved if its estimate reaches this share of the best set's promise
-_SIZING_BAR = 0.95  # and gets machines if its own promise reaches this share of the best value
+_TRUST = 0.07  # a set goes on if it is estimated within this share of the leader's power
 
 
 class Search:
@@ -171,7 +170,7 @@ class Search:
             if self._like.kind(spots) in seen:
                 continue
             leaders = judge.ranked(len(spots))[:1]
-            hopeless = any(value < o.promise - (1 - _TRUST) * abs(o.promise) for o in leaders)
+            hopeless = any(value < o.promise - _TRUST * o.power_kw.sum() for o in leaders)
             if (
                 worked >= most
                 or judge.tally.solves >= self._allowed
@@ -179,9 +178,7 @@ class Search:
             ):
                 break
             seen.add(self._like.kind(spots))
-            bar = max(
-                (o.value - (1 - _SIZING_BAR) * abs(o.value) for o in leaders), default=-np.inf
-            )
+            bar = max((o.value - _TRUST * o.power_kw.sum() for o in leaders), default=-np.inf)
             worked += judge.judge(spots, about, bar).solved or bool(leaders)
 
 

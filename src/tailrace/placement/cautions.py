@@ -77,9 +77,12 @@ def cautions(
             f"gives more than these {len(turbines)} with each making "
             f"{assumptions.least_power_kw:g} kW."
         )
+    fewer = [n for n, s in plan.schemes.items() if n < len(turbines) and s.value > plan.best.value]
+    if fewer:
+        yield f"{min(fewer)} turbines give as much as these {len(turbines)}. Ask for that many."
     for turbine in turbines:
         if turbine.power_kw < 1e-3:
-            yield f"Pipe {turbine.link} needs only a valve, which sends water to the other turbines."
+            yield f"Pipe {turbine.link} needs only a valve, to send water to the other turbines."
         elif turbine.power_kw < _AT_LEAST_POWER * assumptions.least_power_kw and turbines[1:]:
             yield (
                 f"The turbine in pipe {turbine.link} makes only the least useful power. A plain "

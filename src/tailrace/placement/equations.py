@@ -50,7 +50,7 @@ def positive(a: Expression) -> Expression:
 
 
 def balances(cycle: Cycle, flow: Expression, head: Expression, drop: Expression) -> Balances:
-    """Write the balances. `drop` is the head that turbines take in each link, first node to second."""
+    """Write the balances. `drop` is the head that turbines take along each link."""
     steps, links, junctions = cycle.steps, cycle.links, cycle.junctions
     nodes = cycle.head.shape[1]
     every = np.arange(steps * links)

@@ -129,7 +129,7 @@ def _resumed(path: Path, key: str) -> Standing:
             (float(value), tuple((int(pipe), int(way)) for pipe, way in spots))
             for value, spots in saved["leaders"]
         ]
-        standing = Standing(*(int(saved[name]) for name in ("done", "solves", "failed")), leaders)
+        standing = Standing(int(saved["done"]), int(saved["solves"]), int(saved["failed"]), leaders)
     except (ValueError, KeyError, TypeError):
         ours = False
     if not ours:

@@ -2,6 +2,7 @@
 
 import difflib
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from tailrace.network.model import ACTIVE, Model
 from tailrace.network.run import Run
 from tailrace.placement.cycle import Indices
 from tailrace.placement.snapshots import Groups
-from tailrace.units import Flags, Floats
+from tailrace.units import HOUR, Flags, Floats
 
+_LEEWAY = HOUR / 2
 _STILL = 1e-3  # m/s
 _VALVE_HEAD = 0.05  # m that a reducing valve keeps across it, to go on regulating
 
@@ -24,6 +26,21 @@ class Limits:
     covered: Flags  # the junctions that the minimum pressure is for
     floor: Floats
     ceiling: Floats
+    time: Floats  # s, of each step
+    leeway: float  # s by which a pump that a tank switches may start or stop at another time
+
+    @cached_property
+    def allowed(self) -> tuple[Floats, Floats]:
+        """The floor and ceiling of a replay: the widest within the leeway of each step."""
+        if not self.leeway:
+            return self.floor, self.ceiling
+        first = np.searchsorted(self.time, self.time - self.leeway, side="right")
+        last = np.searchsorted(self.time, np.r_[self.time[1:], np.inf] + self.leeway)
+        windows = [slice(max(a - 1, 0), b) for a, b in zip(first, last, strict=True)]
+        return (
+            np.array([self.floor[window].min(axis=0) for window in windows]),
+            np.array([self.ceiling[window].max(axis=0) for window in windows]),
+        )
 
     def room(self, run: Run, groups: Groups) -> tuple[Floats, Floats]:
         """How far [m] each head may fall and rise at the worst step of each group."""
@@ -41,7 +58,7 @@ def pressure_limits(model: Model, run: Run, assumptions: Assumptions, least: flo
     count = int(model.nodes.junction.sum())
     pressure, supplied = run.pressure[:, :count], run.supplied[:, :count]
     serves = (run.demand[:, :count] > 1e-12).any(axis=0)
-    covered = (serves | (assumptions.pressure_scope == "all")) & supplied.any(axis=0)
+    covered = np.asarray((serves | (assumptions.pressure_scope == "all")) & supplied.any(axis=0))
     floor = np.where(covered, least, 0.0)
     if model.pressure_demand:  # less water for the consumers is no gain
         floor = np.where(serves, np.maximum(floor, model.pressure_demand.required), floor)
@@ -50,7 +67,14 @@ def pressure_limits(model: Model, run: Run, assumptions: Assumptions, least: flo
         covered,
         np.where(supplied, np.minimum(floor, pressure), -np.inf),
         np.where(supplied, np.maximum(most, pressure), np.inf),
+        run.time,
+        _LEEWAY if fills_tanks(model) else 0.0,
     )
+
+
+def fills_tanks(model: Model) -> bool:
+    """Whether tank levels move during the run."""
+    return bool(model.duration and (model.nodes.kind == "tank").any())
 
 
 def undisturbing(model: Model, run: Run, limits: Limits) -> Limits:
@@ -110,4 +134,4 @@ def flowing(model: Model, run: Run, offered: Flags) -> Indices:
     """Those of the offered pipes that carry water at some time today."""
     pipes = np.flatnonzero(offered)
     area = np.pi * model.links.diameter[pipes] ** 2 / 4
-    return pipes[np.abs(run.flow[:, pipes]).max(axis=0, initial=0) > _STILL * area]
+    return np.extract(np.abs(run.flow[:, pipes]).max(axis=0, initial=0) > _STILL * area, pipes)

@@ -8,6 +8,7 @@ import numpy as np
 from tailrace.placement import switches
 from tailrace.placement.cycle import Cycle, Indices, Law
 from tailrace.placement.equations import balances, pipe_loss
+from tailrace.placement.interrupts import holding_ctrl_c
 from tailrace.placement.problem import Outcome, Problem
 from tailrace.placement.programme import HEAD_MARGIN, Baseline
 from tailrace.placement.screen import Response
@@ -20,6 +21,7 @@ _LEAST_GRADIENT = 3e-4  # m a metre: each pipe's slope is taken at no less a los
 class Equations:
     """The balances of one cycle as numerical functions."""
 
+    @holding_ctrl_c()
     def __init__(self, cycle: Cycle) -> None:
         self._cycle = cycle
         self._flows = cycle.steps * cycle.links
@@ -36,6 +38,7 @@ class Equations:
         least = brisk * np.sqrt(_LEAST_GRADIENT * cycle.length / np.maximum(loss, 1e-12))
         self._least_flow = np.where(cycle.law == Law.OPEN, least, 0).ravel()
 
+    @holding_ctrl_c()
     def baseline(self, guess: Floats | None = None) -> Baseline | None:
         """Solve by Newton's method, from EPANET's answer by default. None if that fails."""
         from scipy.sparse.linalg import splu
@@ -64,6 +67,7 @@ class Equations:
             x = x - share * step
         return None
 
+    @holding_ctrl_c()
     def response(
         self, problem: Problem, base: Baseline, about: Outcome | None, pipes: Indices
     ) -> Response:
@@ -105,4 +109,5 @@ class Equations:
                 )
             )
         works = np.array([problem.works(pipes, -1), problem.works(pipes, 1)], dtype=float)
-        return Response(pipes, cycle.weight, *map(np.array, zip(*parts, strict=True)), works)
+        flow, conductance, use, room, side_gain = map(np.array, zip(*parts, strict=True))
+        return Response(pipes, cycle.weight, flow, conductance, use, room, side_gain, works)

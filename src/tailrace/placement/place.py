@@ -212,7 +212,7 @@ def _state(model: Model, run: Run) -> NetworkState:
     pressure = np.ma.masked_array(run.pressure[:, :count], ~run.supplied[:, :count])
     return NetworkState(
         lowest_pressure_m=pressure.min(axis=0).filled(np.nan),
-        mean_pressure_m=np.ma.average(pressure, axis=0, weights=run.weight).filled(np.nan),
+        mean_pressure_m=np.ma.filled(np.ma.average(pressure, axis=0, weights=run.weight), np.nan),
         highest_pressure_m=pressure.max(axis=0).filled(np.nan),
         mean_flow_lps=run.weight @ run.flow[:, : len(model.links.ids)] / LPS,
         pumping_kw=float(run.weight @ run.pump_power) / KW,

@@ -17,7 +17,7 @@ from tailrace.placement.best import Search
 from tailrace.placement.cycle import Indices
 from tailrace.placement.judge import Judge, Tally
 from tailrace.placement.likeness import Likeness
-from tailrace.placement.limits import Limits, pressure_limits, undisturbing
+from tailrace.placement.limits import Limits, fills_tanks, pressure_limits, undisturbing
 from tailrace.placement.linear import Equations
 from tailrace.placement.problem import Outcome, Problem, Spots
 from tailrace.placement.proving import Prover, Scheme
@@ -33,6 +33,7 @@ _SEARCH_STEPS = 4
 _PROOF_WORK = 11_000  # links × steps in the programme that sets the orders
 _SEARCH_WORK = 120_000  # links × steps × solves for each number of turbines
 _BRANCH_EFFORT = 4  # the paper's searches may take this many times the solves of `best`
+_AS_GOOD = 0.99
 _SETS_PROVEN = 3  # of each size, at the most
 _QUICK_REPLAY = 100_000  # links × steps of the run
 
@@ -42,6 +43,7 @@ class Plan:
     """What was found under one minimum pressure."""
 
     limits: Limits
+    asked: int | None = None  # turbines; None where the number is free
     schemes: dict[int, Scheme] = field(default_factory=dict)  # by the number of turbines
     leaders: dict[int, Leaders] = field(default_factory=dict)
     tried: list[Outcome] = field(default_factory=list)
@@ -50,9 +52,11 @@ class Plan:
 
     @property
     def best(self) -> Scheme | None:
-        """Of equals, the one with the fewest turbines."""
+        """The scheme with the turbines asked for, unless one with fewer is clearly better."""
         worthwhile = [scheme for _, scheme in sorted(self.schemes.items()) if scheme.value > 0]
-        return max(worthwhile, key=lambda scheme: round(scheme.value, 2), default=None)
+        top = max(worthwhile, key=lambda scheme: scheme.value, default=None)
+        asked = self.schemes.get(self.asked or 0)
+        return asked if top and asked and asked.value > _AS_GOOD * top.value else top
 
 
 class Planner:
@@ -76,9 +80,11 @@ class Planner:
         self._coarse = group_steps(today, _SEARCH_STEPS)
         self._fine = group_steps(today, int(np.clip(_PROOF_WORK // today.flow.shape[1], 6, 48)))
         size = self._coarse.typical.size * today.flow.shape[1]
-        # A rival to a proven set must promise this much more, the more the dearer it is to prove.
-        exact = self._coarse.typical.size == today.time.size
-        self._doubt = 0.002 if exact else 0.05 if today.flow.size < _QUICK_REPLAY else 0.25
+        # By what share of its power a set may fall short of a proven one and be proven too. The
+        # programme is nearly exact on one step; on long runs only a clear rival is worth the time.
+        self._benefit = 0.005 if today.time.size == 1 else 0.2
+        if today.flow.size > _QUICK_REPLAY:
+            self._benefit = -0.25
         self.effort = int(np.clip(_SEARCH_WORK // size, 12, 64))
 
     def _announce(self, stage: str, done: int, total: int) -> None:
@@ -109,12 +115,13 @@ class Planner:
         self._judges[groups.typical.size] = judge = Judge(problem, equations, base, self.tally)
         return judge
 
-    def _limits(self, min_pressure: float) -> Limits:
-        return pressure_limits(self.model, self.today, self.assumptions, min_pressure)
+    def _plan(self, min_pressure: float) -> Plan:
+        limits = pressure_limits(self.model, self.today, self.assumptions, min_pressure)
+        return Plan(limits, None if self.sizer.counts_money else self.most)
 
     def search(self, min_pressure: float, counts: Sequence[int], method: str) -> Plan:
         """Search by `best`, `discharge` or `power`, and prove sets of those sizes."""
-        plan = Plan(self._limits(min_pressure))
+        plan = self._plan(min_pressure)
         self._search(plan, plan.limits, min_pressure, method)
         self._prove(plan, plan.leaders, plan.limits, counts)
         if lagging := self._lagging(plan, counts):
@@ -125,7 +132,7 @@ class Planner:
 
     def exhaust(self, pool: Workers, checkpoint: Path | None) -> Plan:
         """Try every set: for NPV of every size, and otherwise of the largest size that works."""
-        plan = Plan(self._limits(self.assumptions.min_pressure_m))
+        plan = self._plan(self.assumptions.min_pressure_m)
         judge = self._judge(self._coarse, plan.limits)
         identity = (self.model.cleaned.text, self.assumptions, self.sizer.stock_list())
         counts = list(range(1, self.most + 1)) if self.sizer.counts_money else [self.most]
@@ -136,7 +143,7 @@ class Planner:
 
     def again(self, min_pressure: float, sets: Sequence[Spots]) -> Plan:
         """The same sets under another minimum pressure."""
-        plan = Plan(self._limits(min_pressure))
+        plan = self._plan(min_pressure)
         judge = self._judge(self._coarse, plan.limits)
         for spots in sets:
             judge.judge(spots)
@@ -169,14 +176,18 @@ class Planner:
 
     def _lagging(self, plan: Plan, counts: Sequence[int]) -> list[int]:
         """The sizes at which tanks may have cost the replay much of what the programme promised."""
-        if not (self.model.duration and (self.model.nodes.kind == "tank").any()):
+        if not fills_tanks(self.model):
             return []
         return [
             count
             for count in counts
             for promised, _ in plan.leaders.get(count, [])[:1]
-            if count not in plan.schemes or plan.schemes[count].value * (1 + self._doubt) < promised
+            if self._may_beat(promised, plan.schemes.get(count), min(self._benefit, -0.05))
         ]
+
+    @staticmethod
+    def _may_beat(promised: float, held: Scheme | None, benefit: float) -> bool:
+        return held is None or promised + benefit * held.replay.turbine_kw.sum() > held.value
 
     def _prove(
         self, plan: Plan, leaders: dict[int, Leaders], aims: Limits, counts: Sequence[int]
@@ -189,7 +200,7 @@ class Planner:
             promises = {spots: promised for promised, spots in leaders.get(count, [])}
             for spots in like.firsts(promises)[:_SETS_PROVEN]:
                 held = plan.schemes.get(count)
-                if held and promises[spots] <= held.value + self._doubt * abs(held.value):
+                if not self._may_beat(promises[spots], held, self._benefit):
                     break
                 scheme = prover.prove(spots)
                 if scheme and (held is None or scheme.value > held.value):

@@ -19,6 +19,7 @@ import numpy as np
 from tailrace.placement import switches
 from tailrace.placement.cycle import Cycle, Indices
 from tailrace.placement.equations import KW_PER_LPS_M, Expression, balances, sparse
+from tailrace.placement.interrupts import holding_ctrl_c
 from tailrace.placement.problem import MARKET_EDGES, Outcome, Problem, Sketch, Spots
 from tailrace.units import Floats
 
@@ -26,7 +27,7 @@ HEAD_MARGIN = 0.002  # m beyond every limit, so that a junction at its limit tod
 
 _PENALTY = 50.0  # kW for each kW, m or L/s by which a turbine misses one of its limits
 _MISS = 1e-4
-_NUDGE = 0.01
+_NUDGE = 0.005
 _RESIZE = 1.0  # how far the logarithm of a machine's flow or head may move from its sketch
 _EXPAND_BELOW = 400  # unknowns; small programmes run faster as scalar code
 _OPTIONS = {
@@ -66,6 +67,7 @@ class Baseline:
 class Programme:
     """For `count` turbines in any of the `pool` of pipes; ideal ones unless `sized`."""
 
+    @holding_ctrl_c()
     def __init__(self, cycle: Cycle, pool: Indices, count: int, sized: bool) -> None:
         self._pool, self._sized = pool, sized
         steps, links = cycle.steps, cycle.links
@@ -87,8 +89,8 @@ class Programme:
             unknowns += [size, share]
             given.append(sketch)
             power, cost, taken, lost, market = _machines(size, share, sketch)
-            # Where a machine stands still its site's drop would be left to chance.
-            nudge = _NUDGE * KW_PER_LPS_M * ca.sum1((1 - sketch[:, -steps:]) * through * drop)
+            # Head that no machine uses would be left to chance; take it, as that lessens leaks.
+            nudge = _NUDGE * KW_PER_LPS_M * ca.sum1(through * drop)
             machine_rows = [through - taken + give, drop - lost + give, market]
         else:
             power = rates[0] * KW_PER_LPS_M * through * drop
@@ -114,6 +116,7 @@ class Programme:
         self._fixed_rows = network.fixed_rows.numel()
         self._figures = ca.Function("figures", [x, p], [through.T, mean_power, side, cost])
 
+    @holding_ctrl_c()
     def solve(
         self,
         problem: Problem,
@@ -157,7 +160,7 @@ class Programme:
             (np.full(count, problem.least_power_kw), np.inf),
             (np.where(works, 0, -np.inf), np.inf),
         ]
-        given = [place.ravel(), [sizer.efficiency, sizer.water_kw_per_lps]]
+        given = [place.ravel(), np.array([sizer.efficiency, sizer.water_kw_per_lps])]
         if self._sized:
             runs = np.array([s.runs for s in sketches]).T & works
             least, most = np.array([(s.least_flow, s.most_flow) for s in sketches]).T
@@ -172,8 +175,6 @@ class Programme:
         p = np.concatenate(given)
         answer = self._solver(x0=x0, p=p, lbx=lbx, ubx=ubx, lbg=lbg, ubg=ubg)
         stats = self._solver.stats()
-        if stats["return_status"] in ("NonIpopt_Exception_Thrown", "User_Requested_Stop"):
-            raise KeyboardInterrupt  # CasADi swallows Ctrl-C
 
         x = answer["x"].full().ravel()
         through, power, side, cost = (figure.full() for figure in self._figures(x, p))

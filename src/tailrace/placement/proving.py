@@ -7,6 +7,7 @@ If that is not enough, the turbines take less head until every limit holds.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from tailrace.errors import InputError
 from tailrace.network.model import Model
 from tailrace.network.run import Run
 from tailrace.placement.judge import Judge
-from tailrace.placement.limits import Limits
+from tailrace.placement.limits import Limits, fills_tanks
 from tailrace.placement.money import scheme_npv
 from tailrace.placement.problem import Outcome, Problem, Spots
 from tailrace.placement.replay import Replay, replay
@@ -25,6 +26,8 @@ from tailrace.selection.search import best_plant
 from tailrace.units import LPS, Floats
 
 _ROUNDS = 4
+_AIM = 0.03  # m: corrections go on until the limits are met this closely
+_MACHINE_TRIES = 4
 _HALVINGS = 3
 _WEAK = "a turbine makes less than the least useful power"
 _EASINGS = (0.97, 0.9, 0.8, 0.7, 0.55, 0.4)  # of the head that the turbines would take
@@ -56,7 +59,7 @@ class Prover:
 
     def prove(self, spots: Spots) -> Scheme | None:
         self._fault = _WEAK
-        for outcome, ideal, as_solved in self._candidates(spots):
+        for outcome, ideal, as_solved in islice(self._candidates(spots), _MACHINE_TRIES):
             if proven := self._with_machines(ideal, outcome, as_solved):
                 return self._scheme(proven, outcome)
         names = ", ".join(self.model.links.ids[pipe] for pipe, _ in spots)
@@ -85,14 +88,19 @@ class Prover:
         outcome = judge.refine(outcome) if exact else outcome
         if not outcome.solved:
             return None, None
+
+        def merit(run: Replay) -> tuple[bool, float]:
+            return not run.breach(self.limits, _AIM), run.power_kw
+
         best: tuple[Outcome, Replay] | None = None
         for turn in range(_ROUNDS):
             tried = self._try(self._stations(outcome, 1.0))
             if tried is None:
                 break
-            if not self._fault and (best is None or tried.power_kw > best[1].power_kw):
+            if not self._fault and (best is None or merit(tried) > merit(best[1])):
                 best = outcome, tried
-            if turn == _ROUNDS - 1 or ((exact or turn) and not tried.breach(self.aims)):
+            settled = (exact or turn) and not tried.breach(self.aims, _AIM)
+            if settled or turn == _ROUNDS - 1:
                 break
             judge = judge.under(self._corrected(judge, outcome, tried, loosen=not turn))
             again = judge.refine(outcome) if outcome.machines else judge.solve(spots, outcome)
@@ -103,7 +111,7 @@ class Prover:
 
     def _eased_late(self, outcome: Outcome, eased: Replay) -> Replay | None:
         """Take the whole head until as late in the run as leaves the tanks time to recover."""
-        if not (self.model.duration and self.judge.problem.cycle.tanks.size):
+        if not fills_tanks(self.model):
             return None
         whole, best = self._stations(outcome, 1.0), None
         early, late = 0.0, self.model.duration
@@ -143,7 +151,7 @@ class Prover:
             stations.append(Station(spot, held[self.groups.of_step]))
         return stations
 
-    def _try(self, stations: list[Station]) -> Replay | None:
+    def _try(self, stations: list[Station], exact: bool = False) -> Replay | None:
         """A replay, if EPANET can run it. `_fault` then says what is wrong with it, if anything."""
         problem = self.judge.problem
         self.judge.tally.tick()
@@ -151,7 +159,7 @@ class Prover:
             self._fault = _WEAK
             return None
         try:
-            tried = replay(self.model, self.today, stations, problem.sizer.efficiency)
+            tried = replay(self.model, self.today, stations, problem.sizer.efficiency, exact)
         except InputError as error:
             self._fault = f"EPANET's run is not sound ({str(error).partition(', so the')[0]})"
             return None
@@ -169,7 +177,7 @@ class Prover:
         def moved(room: Floats, used: Floats, margin: Floats, widest: Floats) -> Floats:
             worst = np.full(room.shape, np.inf)
             np.minimum.at(worst, group, margin)
-            return np.clip(used + worst, 0, widest if loosen else room)
+            return np.asarray(np.clip(used + worst, 0, widest if loosen else room))
 
         above, below = tried.margins(self.aims)
         return replace(
@@ -187,8 +195,8 @@ class Prover:
         def plant(i: int) -> Plant | None:
             record = ideal.duties[i].record
             if outcome.machines and self.today.time.size == 1 and as_solved:
-                flow_lps, head, speed_rpm = outcome.machines[i]
-                return sizer.plant(flow_lps * LPS, head, speed_rpm)
+                flow_lps, head_m, speed_rpm = outcome.machines[i]
+                return sizer.plant(flow_lps * LPS, head_m, speed_rpm)
             if record.idle:
                 return None
             flow, head = record.flow * _SIZING_MARGIN, record.head * _SIZING_MARGIN
@@ -196,5 +204,8 @@ class Prover:
                 sizer.study(replace(record, flow=flow, head=head).site()), "hydraulic"
             )
 
-        tried = self._try([replace(s, plant=plant(i)) for i, s in enumerate(ideal.stations)])
+        stations = [replace(station, plant=plant(i)) for i, station in enumerate(ideal.stations)]
+        tried = self._try(stations)
+        if tried and self._fault not in ("", _WEAK):  # the same orders held, so it is the solver
+            tried = self._try(stations, exact=True)
         return None if self._fault else tried

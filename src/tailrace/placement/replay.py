@@ -18,8 +18,9 @@ from tailrace.placement.sizing import flow_range
 from tailrace.placement.stations import IDEAL_WAYS, MACHINE_WAYS, Station, Way, add_station
 from tailrace.units import DAY, KW, SPECIFIC_WEIGHT, Floats
 
-PRESSURE_TOLERANCE = 0.04  # m
+PRESSURE_TOLERANCE = 0.09  # m; at a loose ACCURACY, two runs of one model differ by nearly this
 TANK_TOLERANCE = 0.01  # m
+_SETTLED = 1e-4  # m³/s
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +52,11 @@ class Replay:
 
     def margins(self, limits: Limits) -> tuple[Floats, Floats]:
         """How far [m] each junction is above its floor, and below its ceiling, at each step."""
-        count = limits.covered.size
+        count, (floor, ceiling) = limits.covered.size, limits.allowed
         pressure, wet = self.run.pressure[:, :count], self.run.supplied[:, :count]
         return (
-            np.where(wet, pressure - limits.floor[self.step_today], np.inf),
-            np.where(wet, limits.ceiling[self.step_today] - pressure, np.inf),
+            np.where(wet, pressure - floor[self.step_today], np.inf),
+            np.where(wet, ceiling[self.step_today] - pressure, np.inf),
         )
 
     @cached_property
@@ -71,11 +72,11 @@ class Replay:
             gain = (self.run.demand[0, :count] - self.today.demand[0]) * DAY / area
         return np.where(nodes.kind == "tank", gain, 0.0)
 
-    def breach(self, limits: Limits) -> str:
+    def breach(self, limits: Limits, tolerance: float = PRESSURE_TOLERANCE) -> str:
         """The pressure limit that this run breaks, if any."""
         ids = self.model.nodes.ids
         for margin, side in zip(self.margins(limits), ("below", "above"), strict=True):
-            if margin.min(initial=0) < -PRESSURE_TOLERANCE:
+            if margin.min(initial=0) < -tolerance:
                 junction = ids[margin.min(axis=0).argmin()]
                 return f"junction {junction} goes {-margin.min():.2f} m {side} its limit"
         return ""
@@ -105,12 +106,18 @@ class Replay:
         return float(before - after)
 
 
-def replay(model: Model, today: Run, stations: Sequence[Station], efficiency: float) -> Replay:
+def replay(
+    model: Model, today: Run, stations: Sequence[Station], efficiency: float, exact: bool = False
+) -> Replay:
     """Run the stations, written in the first way that EPANET balances.
 
     Raises `InputError` where none gives a sound run. `efficiency` is an ideal turbine's.
+    `exact` has EPANET settle every flow, where its own test looks only at their sum.
     """
-    ways = MACHINE_WAYS if any(station.plant for station in stations) else IDEAL_WAYS
+    ways: Sequence[Way] = MACHINE_WAYS if any(station.plant for station in stations) else IDEAL_WAYS
+    if exact:
+        option = f"FLOWCHANGE {_SETTLED / model.scale.flow:.3g}"
+        ways = tuple(way._replace(options=(*way.options, option)) for way in ways[1:])
     for way in ways[:-1]:
         with suppress(InputError):
             return _replay(model, today, stations, efficiency, way)

@@ -33,7 +33,10 @@ class Turbine:
 
 @dataclass(frozen=True, eq=False)
 class NetworkState:
-    """The network over the model's period. Arrays follow `Placement.junctions` and `.links`."""
+    """The network over the model's period. Arrays follow `Placement.junctions` and `.links`.
+
+    A junction that water never reaches has NaN for its pressures.
+    """
 
     lowest_pressure_m: Floats
     mean_pressure_m: Floats

@@ -38,7 +38,7 @@ class Response:
 def estimate(
     response: Response, sets: Sequence[Spots], worth: Callable[[Floats, Floats], Floats]
 ) -> Floats:
-    """Each set's value [kW]. `worth` turns turbines' mean flow [L/s] and hydraulic power into kW."""
+    """Each set's value [kW]. `worth` values a turbine by its mean flow and hydraulic power."""
     if not sets:
         return np.zeros(0)
     spots = np.array(sets)
@@ -75,7 +75,7 @@ def _best_drops(flow: Floats, loses: Floats, gain: Floats, use: Floats, room: Fl
     if count == 1:
         most = np.minimum(1 / np.maximum(share.max(axis=2), 1 / _MOST_DROP), _MOST_DROP)
         slope = np.maximum(loses[:, 0], 1e-9)
-        return np.clip(np.minimum((flow + gain) / (2 * slope), flow / slope), 0, most)
+        return np.asarray(np.clip(np.minimum((flow + gain) / 2, flow) / slope, 0, most))
     tight = share
     if room.size > 2 * _ROWS:
         # A limit may bind under one turbine's drop, or under all of them together.

@@ -59,8 +59,13 @@ class Sizer:
     def plant(self, flow: Values, head: Values, speed_rpm: float) -> Plant:
         return self._study.plant("hydraulic", (self._study.machine(flow, head, speed_rpm),))
 
+    def _at(self, beps: Floats, market: Market) -> Plant:
+        """The plants of a market whose ln flow and ln head lie along the last axis."""
+        flow, head = np.moveaxis(np.exp(beps), -1, 0)
+        return self.plant(flow, head, market.speed_rpm)
+
     def priced_as(self, flow: float, head: float) -> Plant:
-        """What an ideal turbine is priced as: a machine of its duty, at the most efficient speed."""
+        """What an ideal turbine is priced as: a machine of its duty, at its best speed."""
         plants = (self.plant(flow, head, speed) for speed in self.assumptions.generator_speeds())
         return max(plants, key=lambda plant: float(plant.machines[0].efficiency))
 
@@ -89,7 +94,7 @@ class Sizer:
             options = []
             for market in self._study.markets:
                 beps = duties if self.ideal else market.nearest(duties)
-                plant = self.plant(*np.exp(beps).T, market.speed_rpm)
+                plant = self._at(beps, market)
                 share = np.maximum(_power_kw(plant, flow, heads) / available, _LEAST_YIELD)
                 options.append((share, self._cost_kw(plant, flow) + 0 * heads))
             shares, costs = np.array(options).transpose(1, 0, 2)
@@ -120,13 +125,11 @@ class Sizer:
         else:
             market = next(m for m in self._study.markets if m.speed_rpm == size[2])
             bep = np.log([size[0] * LPS, size[1]])
-        plant = self.plant(*np.exp(bep), market.speed_rpm)
+        plant = self._at(bep, market)
         machine, limits = plant.machines[0], plant.regulation
         curves = machine.curves
         step = 0.01
-        near = self.plant(
-            *np.exp(bep + step * np.array([[0, 0], [1, 0], [0, 1]])).T, market.speed_rpm
-        )
+        near = self._at(bep + step * np.array([[0, 0], [1, 0], [0, 1]]), market)
         efficiency = near.machines[0].efficiency * plant.electrical_efficiency + np.zeros(3)
         cost = self._cost_kw(near, float(flow.max())) + np.zeros(3)
         runs = _power_kw(plant, flow * 1.01, head * 1.01) > 0
@@ -152,7 +155,7 @@ class Sizer:
         found = []
         for market in self._study.markets:
             beps = market.nearest(centre + _AROUND)
-            plant = self.plant(*np.exp(beps).T[..., None], market.speed_rpm)
+            plant = self._at(beps[:, None], market)
             power = _power_kw(plant, flow, head) @ weight
             value = power - np.ravel(self._cost_kw(plant, float(flow.max())))
             # Where none would run, the nearest is the likeliest to once the flows have shifted.

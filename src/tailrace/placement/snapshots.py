@@ -101,7 +101,7 @@ def cycle_of(model: Model, run: Run, groups: Groups) -> Cycle:
         viscosity=model.viscosity,
         leaks=tuple((size[:count], power) for size, power in leaks if size[:count].any()),
         curves=tuple(curves),
-        weight=np.bincount(groups.of_step, run.weight),
+        weight=np.bincount(groups.of_step, run.weight).astype(float),
         head=head,
         flow=flow,
         demand=run.demand[steps, :count],

@@ -1,0 +1,186 @@
+"""The searches, against published figures and against each other."""
+
+import math
+import signal
+import threading
+
+import numpy as np
+import pytest
+from grids import random_network
+from hypothesis import given
+from hypothesis import strategies as st
+from placing import Rerun, links_of, placed
+from scipy.optimize import minimize
+
+from tailrace.errors import InputError
+from tailrace.placement import screen
+
+# Jowitt and Xu's network with ideal turbines: kW by IPOPT over every set of pipes.
+BEST_KW = {
+    12: [6.657, 26.904, 32.416, 35.832, 36.379],
+    20: [6.657, 19.162, 22.723, 24.453, 24.999],
+    28: [6.044, 10.756, 12.550, 13.073, 13.620],
+}
+SEQUENCE = ["20", "18", "2", "30", "28"]
+
+
+@pytest.fixture
+def jowitt_xu(shared_data):
+    return shared_data / "networks" / "jowitt-xu.inp"
+
+
+@pytest.mark.parametrize("pressure", BEST_KW)
+def test_best_reaches_the_reference(jowitt_xu, pressure):
+    """The reference sets no least power: its fifth turbine makes none, and only shuts pipe 28."""
+    result = placed(jowitt_xu, 5, pressure, least_power_kw=0)
+    assert [point.power_kw for point in result.by_count] == pytest.approx(BEST_KW[pressure], 1e-3)
+    assert links_of(result) == SEQUENCE
+    assert result.turbines[-1].power_kw < 1e-3
+    assert result.solves <= 400
+    assert result.failed_solves == 0
+    again = Rerun(result.exported)
+    assert min(again.pressure(junction)[0] for junction in result.junctions) > pressure - 0.1
+    assert sum(again.hydraulic_kw(f"{n}_turbine") for n in SEQUENCE) == pytest.approx(
+        result.power_kw
+    )
+
+
+def test_each_turbine_makes_the_least_useful_power(jowitt_xu):
+    result = placed(jowitt_xu, 5, 20)
+    powers = [point.power_kw for point in result.by_count]
+    assert powers[:4] == pytest.approx(BEST_KW[20][:4], 1e-3)
+    assert BEST_KW[20][3] + 0.1 < powers[4] < BEST_KW[20][4]
+    assert min(turbine.power_kw for turbine in result.turbines) == pytest.approx(0.05, abs=1e-3)
+    assert any("plain valve" in warning for warning in result.warnings)
+
+
+def test_modena(shared_data):
+    result = placed(shared_data / "networks" / "modena.inp", 1, 15)
+    assert links_of(result) == ["335"]
+    assert result.power_kw == pytest.approx(15.282, 1e-3)
+
+
+@pytest.mark.parametrize("method", ["discharge", "power"])
+@pytest.mark.parametrize("efficiency", [1, "none"])
+def test_the_papers_searches_find_its_sequence(jowitt_xu, method, efficiency):
+    result = placed(jowitt_xu, 4, 12, efficiency, placement_method=method, curves="barbarelli")
+    assert links_of(result) == SEQUENCE[:4]
+    if efficiency == "none":  # the paper's one turbine gives "close to 5 kW"
+        assert result.by_count[0].power_kw == pytest.approx(5, rel=0.1)
+
+
+def test_the_second_branch_is_the_papers(jowitt_xu):
+    """With pipe 18 barred, the water that pipe 20 turns aside is next met in pipe 14."""
+    result = placed(jowitt_xu, 2, 10, placement_method="discharge", allowed_pipes=["20", "14", "2"])
+    assert links_of(result) == ["20", "14"]
+
+
+@pytest.mark.parametrize(
+    ("seed", "turbines", "settings"),
+    [(0, 2, {}), (2, 2, {}), (6, 2, {}), (12, 3, {}), (8, 2, {"efficiency": "none"})],
+)
+def test_best_matches_exhaustive_search_on_random_networks(seed, turbines, settings):
+    text = random_network(seed, leaky=seed == 6, pattern=(0.6, 1.3) if seed == 2 else ())
+    best = placed(text, turbines, **settings)
+    every = placed(text, turbines, placement_method="exhaustive", **settings)
+    assert best.power_kw > 0.995 * every.power_kw > 1
+    assert best.solves < every.solves / 3
+
+
+class Stop(Exception):
+    pass
+
+
+def exhaustive(**options):
+    return placed(random_network(8), 2, placement_method="exhaustive", **options)
+
+
+@pytest.fixture(scope="module")
+def whole():
+    calls = []
+    return exhaustive(progress=lambda *call: calls.append(call)), calls
+
+
+def same(a, b):
+    return (links_of(a), a.power_kw, a.solves) == (links_of(b), b.power_kw, b.solves)
+
+
+def test_exhaustive_search_states_its_count_first(whole):
+    result, calls = whole
+    count = math.comb(len(result.links), 2)
+    stage = f"Trying all {count} sets of pipes"
+    done = [call[1] for call in calls if call[0] == stage and call[2] == count]
+    assert done == sorted(done)
+    assert (done[0], done[-1]) == (0, count)
+    assert result.solves >= count
+
+
+def test_exhaustive_search_resumes(whole, tmp_path, monkeypatch):
+    monkeypatch.setattr("tailrace.placement.exhaustive._BATCH_WORK", 400)
+    path, seen = tmp_path / "search.json", []
+
+    def stop_halfway(stage, done, total):
+        if stage.startswith("Trying all") and done > total / 2:
+            raise Stop
+
+    with pytest.raises(Stop):
+        exhaustive(checkpoint=path, progress=stop_halfway)
+    resumed = exhaustive(checkpoint=path, progress=lambda *call: seen.append(call))
+    _, done, total = next(call for call in seen if call[0].startswith("Trying all"))
+    assert total / 2 < done < total
+    assert same(resumed, whole[0])
+    with pytest.raises(InputError, match="another model or other settings"):
+        exhaustive(checkpoint=path, pressure=21)
+
+
+@pytest.mark.parametrize("content", [b"", b"my notes", b"[1]", b'{"kind": 1}', b"\xff\xfe\x00"])
+def test_another_file_is_not_taken_for_a_checkpoint(tmp_path, content):
+    path = tmp_path / "notes.txt"
+    path.write_bytes(content)
+    with pytest.raises(InputError, match="not a checkpoint"):
+        exhaustive(checkpoint=path)
+    assert path.read_bytes() == content
+
+
+def test_exhaustive_search_is_the_same_in_processes(whole):
+    assert same(exhaustive(jobs=2), whole[0])
+
+
+def test_exhaustive_search_is_the_same_on_a_cluster(whole, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=str(tmp_path),
+    ) as cluster:
+        assert same(exhaustive(scheduler=cluster.scheduler_address), whole[0])
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.03, 0.1, 0.2])
+def test_ctrl_c_is_not_taken_for_a_failed_solve(delay):
+    timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])
+
+    def start_timer(stage, done, total):
+        if stage.startswith("Trying all") and not timer.ident:
+            timer.start()
+
+    with pytest.raises(KeyboardInterrupt):
+        placed(random_network(8), 3, placement_method="exhaustive", progress=start_timer)
+
+
+@given(seed=st.integers(0, 10_000), count=st.integers(1, 4))
+def test_the_screen_solves_its_small_programmes(seed, count):
+    rng = np.random.default_rng(seed)
+    mix = rng.normal(size=(count, count))
+    loses, flow = mix @ mix.T + 0.1 * np.eye(count), rng.uniform(5, 80, count)
+    use, room = rng.uniform(-0.2, 1, (count, 12)), rng.uniform(5, 40, 12)
+
+    def power(drop):
+        return drop @ (flow - loses @ drop)
+
+    limits = {"type": "ineq", "fun": lambda d: np.r_[room - d @ use, flow - loses @ d, d]}
+    expected = -minimize(lambda d: -power(d), np.zeros(count), constraints=limits).fun
+    drop = screen._best_drops(flow[None], loses[None], np.zeros((1, count)), use[None], room)[0]
+    assert power(drop) == pytest.approx(expected, rel=0.01)
