@@ -22,6 +22,7 @@ Mode = Literal["pump", "turbine"]
 
 _TURBINE = names.Vocabulary("turbin* reverse invers[oa]")
 _PUMP = names.Vocabulary("pump pumping pumpe* pompa* pompe bomba* bombeo direct* diretto")
+_STAGE = names.Vocabulary("stage stadio etapa estagio etage stufe*")
 _MODE = names.Vocabulary("mode modo modalita betrieb* modus funzionamento fonctionnement operation")
 _MODEL = names.Vocabulary("model* name nome nombre nom bezeichnung designation")
 _TYPE = names.Vocabulary(
@@ -110,6 +111,8 @@ def _duty(table: Table) -> tuple[Floats, Floats, Floats, Mode | None]:
     columns = []
     for quantity, fields in found.items():
         own = [f for f in fields if _field_mode(f) == mode]
+        if mode is None and quantity is EFFICIENCY:
+            own = own or [f for f in fields if _field_mode(f) == "pump"]  # beside the motor's
         if not own and len(found[FLOW]) > 1 and quantity is EFFICIENCY:
             fields = []  # it may belong to the other mode
         field = datasheet.find(table, quantity, own or [f for f in fields if not _field_mode(f)])
@@ -117,6 +120,11 @@ def _duty(table: Table) -> tuple[Floats, Floats, Floats, Mode | None]:
             raise datasheet.missing(table, quantity)
         blank = np.full(table.rows, np.nan)
         columns.append(datasheet.column(table, field, quantity) if field else blank)
+        if field and quantity is HEAD and _STAGE.within(field.name):
+            raise InputError(
+                f"{table.source}: '{field.name}' is of one stage. Give the whole pump's head, "
+                "headed, for example, 'Head (m)'."
+            )
     if mode:
         table.notes.append(f"{table.source}: the columns for {mode} mode were used.")
     return columns[0], columns[1], columns[2], mode
@@ -185,7 +193,10 @@ def _from_power(table: Table, flow: Floats, head: Floats, modes: list[Mode]) -> 
     if field is None or not re.search(
         r"shaft|absor|assorb|\bp 2\b|welle|arbre|eje|eixo|albero", names.words(field.name)
     ):
-        raise datasheet.missing(table, EFFICIENCY)
+        power = (
+            f" If '{field.name}' is not the motor's rating, call it shaft power." if field else ""
+        )
+        raise InputError(f"{datasheet.missing(table, EFFICIENCY)}{power}")
     table.notes.append(f"{table.source}: efficiency was worked out from '{field.name}'.")
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = SPECIFIC_WEIGHT * flow * head / datasheet.column(table, field, POWER)

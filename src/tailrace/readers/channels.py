@@ -11,7 +11,7 @@ import numpy as np
 from tailrace.errors import InputError
 from tailrace.readers import names
 from tailrace.readers.cells import Cells, Rows, fold
-from tailrace.readers.clock import is_half_day, time_columns
+from tailrace.readers.clock import is_half_day, read_clock, time_columns
 from tailrace.readers.measures import Unit, split_unit, unit_named
 from tailrace.readers.options import LogOptions
 from tailrace.readers.table import Field, Table
@@ -144,7 +144,9 @@ def _holds_units(table: Table, field: Field) -> bool:
     return names.UNIT.spells(field.name) or any(map(unit_named, cell))
 
 
-def _keys(table: Table, time: tuple[Field, ...], values: list[Field]) -> list[Field]:
+def _keys(
+    table: Table, time: tuple[Field, ...], values: list[Field], options: LogOptions
+) -> list[Field]:
     """The columns that say which channel or site a row belongs to."""
     top = slice(0, 2 * _MAX_CHANNELS)
     generic = not any(names.role_of(f.bare, None) for f in values if not names.VALUE.spells(f.bare))
@@ -164,7 +166,12 @@ def _keys(table: Table, time: tuple[Field, ...], values: list[Field]) -> list[Fi
         if len(groups) > min(_MAX_CHANNELS, table.rows / 2):
             continue
         lists_channels = generic and (named or names.role_of(*split_unit(cells.show(0))))
-        if lists_channels or (len(groups) > 1 and time and _share_times(table, time, groups)):
+        several = len(groups) > 1 and bool(time)
+        if (
+            lists_channels
+            or (several and _share_times(table, time, groups))
+            or (several and _lists_sites(field) and _overlap(table, time, groups, options))
+        ):
             keys.append(field)
     return keys
 
@@ -183,6 +190,24 @@ def _share_times(table: Table, time: tuple[Field, ...], groups: list[Rows]) -> b
 
     ours, theirs = stamps(first), stamps(second)
     return len(ours & theirs) > max(1, min(len(ours), len(theirs)) / 2)
+
+
+def _lists_sites(field: Field) -> bool:
+    return names.SITE.spells(field.name) and not (
+        field.kind == "number" and names.words(field.name) in ("valve", "prv", "meter", "code")
+    )
+
+
+def _overlap(
+    table: Table, time: tuple[Field, ...], groups: list[Rows], options: LogOptions
+) -> bool:
+    """Whether the two largest groups are logged side by side, as by two loggers."""
+    local = read_clock(table, time, options).local
+    first, second = (
+        np.sort(t[~np.isnan(t)]) for t in (local[g] for g in sorted(groups, key=len)[-2:])
+    )
+    # A label such as open or shut holds for a run of rows, but two loggers take turns.
+    return np.unique(np.searchsorted(second, first)).size > max(2, 0.5 * first.size)
 
 
 def _channel_names(cells: Cells) -> list[tuple[str, Rows]]:
@@ -231,7 +256,9 @@ def channels_of(table: Table, options: LogOptions) -> list[Channel]:
         and f not in timing
         and f not in qualities
     ]
-    keys = _keys(table, times[0] if times else (), [f for f in values if not _is_key_name(f)])
+    keys = _keys(
+        table, times[0] if times else (), [f for f in values if not _is_key_name(f)], options
+    )
     values = [f for f in values if f not in keys]
     if keys and (plain := [f for f in values if names.VALUE.spells(f.bare)]):
         values = [f for f in values if f in plain or names.role_of(f.bare, f.unit)]

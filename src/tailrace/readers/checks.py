@@ -98,13 +98,31 @@ def _zeros(site: Site) -> Iterator[str]:
             f"{_when(site, int(np.argmax(upstream_zero)))}: the sensor may have dropped out. They "
             "count as time with no energy."
         )
-    zeroed = site.active & (site.downstream == 0)
+    positive = np.median(_sample(site.downstream)) > 1
+    zeroed = site.active & ((site.downstream <= 0) if positive else (site.downstream == 0))
     if zeroed.any() and np.ptp(site.downstream) > 0:
         share = site.mean(site.available_power * zeroed) / site.mean(site.available_power)
         yield (
-            f"The downstream pressure is zero at {zeroed.sum():,} steps with flow, first at "
+            f"The downstream pressure is zero{' or less' * bool(site.downstream.min() < 0)} at "
+            f"{zeroed.sum():,} steps with flow, first at "
             f"{_when(site, int(np.argmax(zeroed)))}: the sensor may have dropped out, which "
             f"overstates the head. They give {share:.1%} of the available energy."
+        )
+
+
+def _missing_hours(site: Site) -> Iterator[str]:
+    """Gaps that come at the same hours every day, which tilt the mean towards the others."""
+    if site.time is None or site.rows < 48 or _sample(site.duration).max() > HOUR:
+        return
+    seconds = _sample(site.time.astype("M8[s]").astype(float))
+    if seconds[-1] - seconds[0] < 3 * DAY:
+        return
+    held = np.bincount((seconds % DAY // (2 * HOUR)).astype(int), _sample(site.duration), 12)
+    if held.min() < 0.4 * held.max():
+        start = 2 * int(held.argmin())
+        yield (
+            f"Some hours of the day are mostly missing, such as {start:02}:00 to {start + 2:02}:00,"
+            " so the yearly figures lean towards the others. Export the log at a fixed step."
         )
 
 
@@ -157,6 +175,7 @@ def site_warnings(site: Site) -> tuple[str, ...]:
     if site.downstream is not None and np.ptp(site.downstream) > 0:
         found += _stuck(site, "upstream pressure", site.head + site.downstream, True)
     found += _zeros(site)
+    found += _missing_hours(site)
     found += _spikes(site, "flow", site.flow, LPS, "L/s")
     found += _spikes(site, "head", site.head, 1.0, "m")
     found += _units(site)

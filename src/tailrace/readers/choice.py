@@ -69,7 +69,10 @@ class Chooser:
             return None
         text = str(value).strip()
         number = re.fullmatch(r"[-+]?(\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?|-?inf|nan", text.lower())
-        is_name = isinstance(value, str) and any(c.name == text for c in self.channels)
+        by_number = str(self.options.flow).isdigit()  # as in --flow 1 --upstream 2
+        is_name = isinstance(value, str) and any(
+            c.name == text or (by_number and c.name.endswith(f" {text}")) for c in self.channels
+        )
         if number and role != "flow" and not is_name:
             constant = float(text.replace(",", "."))
             if not math.isfinite(constant) or re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
@@ -167,6 +170,8 @@ class Chooser:
 
     def _no_head(self, picks: dict[str, Pick], taken: list[Channel]) -> InputError:
         taken = taken + [c for pick in picks.values() if isinstance(pick, tuple) for c in pick]
+        for channel in taken[:1]:  # the pressures may be in a second table below, which it names
+            channel.table.numbers(channel.field, large=True)
         free = [c for c in self.channels if c not in taken and c.role not in ("flow", "volume")]
         choices = self.offer(free)
         among = f" among {listed(choices)}" if choices else ""

@@ -7,6 +7,7 @@ import numpy as np
 
 from tailrace.errors import InputError
 from tailrace.readers import names
+from tailrace.readers.classes import gives_lengths, row_lengths
 from tailrace.readers.header import TIMES
 from tailrace.readers.measures import duration, unit_named
 from tailrace.readers.options import LogOptions
@@ -33,6 +34,7 @@ class Clock:
     offset: Floats | None = None  # s ahead of UTC, where the file says
     counted: bool = False  # True where rows are only numbered, so the hour of day is unknown
     assumed: bool = False  # True where the length of a step is a guess
+    lengths: Floats | None = None  # s that each row stands for, where the file says
 
 
 def step_seconds(options: LogOptions) -> float | None:
@@ -80,9 +82,14 @@ def _varies(table: Table, group: tuple[Field, ...]) -> bool:
     )
 
 
-def _is_dotted_clock(field: Field, date: Field) -> bool:
-    """Whether cells such as 10.11.12 beside a date are times of day, by their header."""
-    return field is not date and field.kind == "date" and _CLOCK.spells(field.name)
+def _is_time_of_day(table: Table, field: Field, date: Field) -> bool:
+    """Whether it is one, be it as 10.11.12 or on the day that a database counts from."""
+    if field is date or field.kind not in ("date", "stamp"):
+        return field.kind == "clock"
+    if field.kind == "date":
+        return _CLOCK.spells(field.name)
+    top = "".join(table.grid.row(table.first)[field.index : field.index + 1])
+    return re.search(r"\b(1899|1900)\b", top) is not None
 
 
 def time_columns(table: Table) -> list[tuple[Field, ...]]:
@@ -101,7 +108,7 @@ def time_columns(table: Table) -> list[tuple[Field, ...]]:
             found.append((before, field))
         elif field.kind == "clock" and after.kind == "date":
             found.append((after, field))
-        elif field.kind != "clock" and (after.kind == "clock" or _is_dotted_clock(after, field)):
+        elif field.kind != "clock" and _is_time_of_day(table, after, field):
             found.append((field, after))
         elif field.kind == "date" and (after.kind == "stamp" or _counts_time(after)):
             found.append((field, after, *([parts[4]] if parts[4] and after is parts[3] else [])))
@@ -223,6 +230,8 @@ def _time_of_day(table: Table, field: Field) -> tuple[Floats, Floats | None]:
 
 def read_clock(table: Table, fields: tuple[Field, ...], options: LogOptions) -> Clock:
     """The time of each row, or the rows' numbers where there are no such columns."""
+    if options.step is None and options.time is None and (classes := _classes(table, fields)):
+        return classes
     if not fields:
         return _count_rows(table, options)
     first, rest = fields[0], fields[1:]
@@ -252,6 +261,18 @@ def read_clock(table: Table, fields: tuple[Field, ...], options: LogOptions) -> 
     return clock
 
 
+def _classes(table: Table, times: tuple[Field, ...]) -> Clock | None:
+    """Rows laid end to end, where a column says how long each lasts and none says when."""
+    if not all(gives_lengths(table, field) for field in times):
+        return None
+    field = next((f for f in (*times, *table.fields) if gives_lengths(table, f)), None)
+    if field is None:
+        return None
+    lengths = row_lengths(table, field)
+    starts = np.nancumsum(lengths) - lengths
+    return Clock(field.name, "length of each row", starts, False, counted=True, lengths=lengths)
+
+
 def _from_text(table: Table, field: Field, options: LogOptions, alone: bool) -> Clock:
     cells = table.cells(field)
     stamps = read_stamps(cells, field.name, options.date_order, lambda r: table.place(r, field))
@@ -274,6 +295,12 @@ def _from_text(table: Table, field: Field, options: LogOptions, alone: bool) -> 
     return Clock(field.name, form, local, offset=stamps.offset)
 
 
+def _ends_in_total(values: Floats) -> bool:
+    if values.size < 7 or not values[-1] > 3 * values[:-1].max() > 0:
+        return False
+    return bool(np.isclose(values[-1], values[:-1].sum(), rtol=1e-3))
+
+
 def _count_rows(table: Table, options: LogOptions) -> Clock:
     step = step_seconds(options)
     for field in table.fields:
@@ -286,11 +313,16 @@ def _count_rows(table: Table, options: LogOptions) -> Clock:
             )
     numeric = [field for field in table.fields if field.kind == "number"]
     filled = np.zeros(table.rows, bool)
+    totals = 0  # the columns whose last number is the sum of those above
     for field in numeric[:20]:
-        filled |= ~np.isnan(table.numbers(field, large=True).values)
+        values = table.numbers(field, large=True).values
+        filled |= ~np.isnan(values)
+        totals += _ends_in_total(values[~np.isnan(values) & ~table.footer])
     if len(numeric) == 1:
         filled |= ~table.cells(numeric[0]).blank()
     filled &= ~table.footer
+    if totals:
+        filled[np.flatnonzero(filled)[-1]] = False
     local = np.where(filled, (np.cumsum(filled) - 1) * (step or HOUR), np.nan)
     if step is None:
         table.notes.append(

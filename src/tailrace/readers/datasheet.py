@@ -22,12 +22,12 @@ _DIAMETER = names.Vocabulary(
 _POWER = names.Vocabulary("power p p[bt] shaft potenza potencia puissance *leistung")
 _TORQUE = names.Vocabulary("torque coppia par binario couple *moment")
 _PRICE = names.Vocabulary(
-    "price cost prezzo costo precio coste preco custo prix cout *preis kosten"
+    "price cost prezzo costo precio coste preco custo prix cout *preis kosten pvp"
 )
 _ANOTHER = names.Vocabulary(
-    "min max minim* maxim* massim* npsh* suction nozzle flange dn specific ns nq motor motore "
-    "moteur "
-    "shut* runaway hydraulic idraulica hidraulica hydraulique hydraulische uncertainty error stages"
+    "min max [qh]min [qh]max minim* maxim* massim* npsh* suction nozzle flange dn specific ns nq "
+    "motor motore moteur shut* runaway hydraulic idraulica hidraulica hydraulique hydraulische "
+    "uncertainty error stages"
 )
 _PORT = names.Vocabulary("discharge outlet inlet pipe shaft")
 
@@ -54,7 +54,7 @@ def _is_speed(name: str) -> bool:
 
 def _is_head(field: Field) -> bool:
     plain = _role(field) == "pressure" and _kind(field) == "pressure"
-    return _role(field) == "head" or plain
+    return (_role(field) == "head" or plain) and not _PRICE.within(field.bare)  # "Prix HT"
 
 
 FLOW = Quantity("flow", "Flow (m3/h)", ("flow",), lambda f: _role(f) == "flow")
@@ -160,9 +160,8 @@ def column(table: Table, field: Field, quantity: Quantity) -> Floats:
 
 def _efficiency(table: Table, field: Field, values: Floats, unit: Unit | None) -> Floats:
     percent = np.nanmax(values, initial=0) > 1.5
-    if bool(unit) != percent and (unit or values.size):
-        form = "a percentage" if percent else "a share of 1"
-        table.notes.append(f"{table.source}: '{field.name}' was read as {form}.")
+    if unit and not percent:
+        table.notes.append(f"{table.source}: '{field.name}' was read as a share of 1.")
     values = values / 100 if percent else values
     if (values > 1).any():
         row = int(np.argmax(values > 1))

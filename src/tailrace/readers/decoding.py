@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CHOICES = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "gb18030")
-_WESTERN = re.compile(r"[àáâãäçèéêìíîïñòóôõöùúûüß³²°ºªµ€£øØÁÉÍÓÚÄÖÜÇÃ·×–’\xa0]")
+_WESTERN = re.compile(r"[àáâãäçèéêìíîïñòóôõöùúûüß³²°ºªµ€£øØ·×–’\xa0]|(?<![a-z])[ÁÉÍÓÚÄÖÜÇÃ]")
 FULL_WIDTH = str.maketrans("０１２３４５６７８９．－：／（）", "0123456789.-:/()")
 _SAMPLE = 65536
 CHUNK = 1 << 18  # bytes that are scanned at a time, to stay in the cache

@@ -14,11 +14,13 @@ from tailrace.files import NamedBytes
 from tailrace.readers.aligned import split_aligned, tokens
 from tailrace.readers.cells import HEAD_ROWS, Cells, Grid, Rows, check_rows, clean, widest_cell
 from tailrace.readers.decoding import CHUNK, count, to_utf8
+from tailrace.readers.markup import markup_rows
 from tailrace.readers.numbers import is_number
 from tailrace.readers.stamps import kind_of_time
 
 _SEPARATOR = "\x1f"  # between the cells of text whose quotes or alignment have been resolved
 _MAX_COLUMNS = 16_384
+_MARKUP = rb"\s*(<[?!]|<(html|head|meta|style|body|div|table|workbook)\b|[\[{]\s*[\"{\[])"
 _NOT_MARKS = bytes(byte for byte in range(256) if byte not in b'"\n')
 
 
@@ -112,11 +114,10 @@ def read_text(file: NamedBytes, encoding: str | None) -> Grid:
     check_rows(file.name, count(data, b"\n"))
     if len(data) >= 2**31:
         raise InputError(f"{file.name}: the text unpacks to over 2 GB. Use a smaller file.")
-    if re.match(rb"\s*(<[?!]|<html|<table|[\[{]\s*[\"{\[])", data[:200].lower()):
-        raise InputError(
-            f"{file.name}: this is a web page, XML or JSON, not a table. Export it as CSV, or "
-            "open it in a spreadsheet and save it as XLSX."
-        )
+    if re.match(_MARKUP, data[:200].lower()):
+        rows = markup_rows(file.name, data.decode())
+        check_rows(file.name, len(rows))
+        return _grid(file.name, _join(rows), _SEPARATOR, "", notes)
     if re.match(rb"'[^'\n]*'[,;\t]'", data) and b'"' not in data:
         data = data.replace(b"'", b'"')
     lines = _head(data)

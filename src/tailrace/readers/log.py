@@ -17,13 +17,14 @@ from tailrace.readers.channels import Channel, channels_of, check_time
 from tailrace.readers.checks import site_warnings, span
 from tailrace.readers.choice import Chooser, Pick
 from tailrace.readers.clock import step_seconds
-from tailrace.readers.names import role_of
+from tailrace.readers.names import datums_differ, role_of
 from tailrace.readers.numbers import MARKS
 from tailrace.readers.options import LogOptions
 from tailrace.readers.stamps import ORDERS
 from tailrace.readers.table import Table, frame_table, read_tables
 from tailrace.readers.tracks import Gatherer, Track
 from tailrace.readers.values import flag_unit
+from tailrace.readers.zones import with_offsets
 from tailrace.units import HOUR, Flags, Floats
 
 if TYPE_CHECKING:
@@ -89,6 +90,8 @@ def _site(tables: list[Table], options: LogOptions, files: str, name: str) -> Si
 
     fallback = step_seconds(options) or HOUR
     duration, gap = timeline.durations(base.time, fallback)
+    if gatherer.clock.lengths is not None:
+        duration, gap = gatherer.clock.lengths[base.line], np.zeros(gap.size, bool)
     values, reasons = _join(gatherer, tracks, duration, gap)
     unit = flag_unit("head", options)
     for role, pick in picks.items():
@@ -113,6 +116,13 @@ def _site(tables: list[Table], options: LogOptions, files: str, name: str) -> Si
     time = None if clock.counted else base.local[rows].astype(np.int64).view("M8[s]")
     site = Site(values["flow"], head, duration[rows], downstream, time, clock.dated, name=files)
     notes = [note for table in tables for note in table.notes]
+    if clock.dated and (offset := gatherer.offsets(base)) is not None:
+        site = with_offsets(site, offset[rows])
+        if not offset.any():
+            notes.append(
+                f"{files}: the times are UTC, so hours of the day are UTC too: in the figures, "
+                "and in a tariff that gives no time zone."
+            )
     notes += _omissions(reading, files, tracks)
     notes += _choices_made(tables, gatherer, picks, channels)
     warnings = (*dict.fromkeys(notes), *site_warnings(site))
@@ -281,8 +291,7 @@ def _omissions(reading: Reading, files: str, tracks: list[Track]) -> list[str]:
     if reading.coverage < 0.9:
         notes.append(
             f"The rows used cover {reading.coverage:.0%} of the {span(reading.period_s)} from "
-            "first "
-            "to last. The gaps are assumed to be like the rest."
+            "first to last. The gaps are assumed to be like the rest."
         )
     return notes
 
@@ -303,6 +312,12 @@ def _choices_made(
         and getattr(gatherer.options, role) is None
         and role_of(c.bare, c.unit) == "pressure"
     ]
+    sides = [gatherer.picks[role][0] for role in _LABELS if role in gatherer.picks]
+    if "head" not in picks and len(sides) == 2 and datums_differ(sides[0].name, sides[1].name):
+        notes.append(
+            f"{sides[0].table.source}: '{sides[0].name}' and '{sides[1].name}' may not be measured "
+            "from the same level. If one includes the elevation, the head is wrong by that much."
+        )
     if "head" not in picks and gatherer.options.upstream is None:
         notes += [
             f"{c.table.source}: the head is upstream less downstream, and '{c.name}' was not used. "

@@ -61,13 +61,16 @@ _OTHERS = (
     (Unit("cm", "length", 1e-2), "cm"),
     (Unit("in", "length", FOOT / 12), "inch inches"),
     (Unit("mH2O", "pressure"), "mh2o mh20 mca mcda mce mws mwc mwg mhd mhead metreshead mofwater"),
+    (Unit("cmH2O", "pressure", 1e-2), "cmh2o cmca cmce cmws"),
+    (Unit("mmH2O", "pressure", 1e-3), "mmh2o mmca mmce mmws"),
+    (Unit("inH2O", "pressure", FOOT / 12), "inh2o inwc inwg"),
     (Unit("ftH2O", "pressure", FOOT), "fth2o ftwc fthd ftofwater feetofwater"),
     (Unit("bar", "pressure", 1e5 * _PASCAL), "bar bars barg baru bares"),
     (Unit("bar absolute", "pressure", 1e5 * _PASCAL, _AIR), "bara barabs"),
     (Unit("mbar", "pressure", 100 * _PASCAL), "mbar hpa"),
-    (Unit("Pa", "pressure", _PASCAL), "pa"),
-    (Unit("kPa", "pressure", 1e3 * _PASCAL), "kpa kpag"),
-    (Unit("MPa", "pressure", 1e6 * _PASCAL), "mpa"),
+    (Unit("Pa", "pressure", _PASCAL), "pa n/m2"),
+    (Unit("kPa", "pressure", 1e3 * _PASCAL), "kpa kpag kn/m2"),
+    (Unit("MPa", "pressure", 1e6 * _PASCAL), "mpa n/mm2"),
     (Unit("psi", "pressure", _PSI), "psi psig psid lb/in2 lbf/in2"),
     (Unit("psi absolute", "pressure", _PSI, _AIR), "psia"),
     (Unit("atm", "pressure", -_AIR), "atm"),
@@ -163,7 +166,7 @@ def _bare_unit(header: str) -> list[tuple[str, Unit]]:
     """The longest run of words that spells a unit, with no brackets to mark it."""
     if re.search(r"[(\[][^)\]]*$", header):
         return []
-    breaks = r"[\s_,:.\-]+|(?=%)|(?<=^[QHPqhp])/|(?<=[a-z]{3})(?=[A-Z]\w\w)"
+    breaks = r"[\s_,:.\-]+|(?=%)|(?<=^[QHPqhp])/|(?<=^[QHPqhp]\w)/|(?<=[a-z]{3})(?=[A-Z]\w\w)"
     starts = [0, *(match.end() for match in re.finditer(breaks, header))]
     ends = [len(header), *(match.start() for match in re.finditer(r"[\s_]+(?![\s_/])", header))]
     for end in sorted(ends, reverse=True):
@@ -179,7 +182,7 @@ def _means_unit(before: str, words: str, after: str, unit: Unit) -> bool:
     """Whether the words are a unit here, and not part of a name such as `Meter M3`."""
     if re.search(r"[()\[\]]", words) and not words.startswith("bar"):
         return False
-    if re.search(r"(\S/|\bper)\s*$", before) and len(before) > 2:
+    if re.search(r"(\S/|\bper)\s*$", before) and not re.fullmatch(r"[QHPqhp]\w?/|.?.?", before):
         return False  # the tail of a unit that is not known
     if after and not (unit.kind == "flow" and "/" in words):
         statistic = re.fullmatch(r"(?i)[\W_]*(avg|average|mean|min|max|inst)\W*", after)

@@ -57,12 +57,12 @@ DROP = Vocabulary(
 UPSTREAM = Vocabulary(
     "upstream* up_stream inlet* us up pu pup pin hin hu [ph]?monte ingresso entrata entrada "
     "arriba [ph]?montante [ph]?amont entree vordruck eingang* zulauf* einlass* einlauf* vor "
-    "before incoming"
+    "before incoming avant antes prima high_side"
 )
 DOWNSTREAM = Vocabulary(
     "downstream* down_stream outlet* ds down dn pd pdown pout hout hd out [ph]?valle uscita "
     "salida abajo [ph]?jusante saida [ph]?aval sortie hinterdruck nachdruck minderdruck ausgang* "
-    "ablauf* auslass* auslauf* nach hinter after outgoing"
+    "ablauf* auslass* auslauf* nach hinter after outgoing apres despues depois dopo low_side"
 )
 _NUMBERED = re.compile(r"\b(?:p|h|pressure|pressione|presion|pressao|pression|druck) ([12])\b")
 _NOT_A_READING = Vocabulary(
@@ -73,6 +73,7 @@ ANOTHER_THING = Vocabulary(
     "level livello nivel niveau *pegel elevation depth quota cota batter* temperatur* velocity "
     "velocita velocidad* position opening apertura npsh* diamet* atmospheric baro* rain*"
 )
+_ABOVE_DATUM = Vocabulary("m?_?aod m?_?asl m?_?slm msnm ngf nh?n hgl piezo* total_head")
 _TANK = Vocabulary("tank reservoir reservatorio deposito tanque serbatoio vasca *behalter")
 EXTREME = Vocabulary("min max minim* maxim* massim* peak std stdev stddev deviation")
 TIME = Vocabulary(
@@ -87,6 +88,10 @@ CHANNEL = Vocabulary(
     "canal voie kanal messstelle messgrosse datenpunkt grandezza grandeza grandeur magnitud "
     "misura medida mesure segnale senal sinal capteur nome nombre nom bezeichnung tipo typ series "
     "id item site station location valve logger meter"
+)
+SITE = Vocabulary(
+    "site station location logger dma prv valve meter zone district sito stazione valvula valvola "
+    "estacion estacao standort anlage messstelle name id code no"
 )
 VALUE = Vocabulary(
     "value values val reading result valore valor valeur wert messwert lettura lectura leitura "
@@ -114,8 +119,9 @@ def _side(name: str) -> str:
     up, down = UPSTREAM.within(name), DOWNSTREAM.within(re.sub(r"(?i)dn ?\d+", "", name))
     if up != down:
         return "upstream" if up else "downstream"
-    if up:
-        return ""
+    if up:  # one may be part of a place's name, as in "ingresso Valle Aurelia"
+        plain = re.sub(r"\b(?:monte|valle)\b", "", words(name))
+        return _side(plain) if plain != words(name) else ""
     if numbered := _NUMBERED.search(words(name)):
         return "upstream" if numbered[1] == "1" else "downstream"
     return "upstream" if re.search(r"\b(?:p|h|pressure|press|head) in$", words(name)) else ""
@@ -161,6 +167,18 @@ def _is_another(name: str) -> bool:
 def _flow_outright(name: str) -> bool:
     """Whether a flow's name has a lone P or H only as part of a tag, as in `P12 flow`."""
     return FLOW.within(name) and not re.search(r"pres|druck|head", words(name))
+
+
+def datums_differ(one: str, other: str) -> bool:
+    """Whether one names a head above a datum, and the other a pressure at the valve.
+
+    >>> datums_differ("Inlet head (m)", "Outlet pressure (m)"), datums_differ("H1", "H2")
+    (True, False)
+    """
+    if _ABOVE_DATUM.within(one) != _ABOVE_DATUM.within(other):
+        return True
+    both = [split_unit(name)[0] for name in (one, other)]
+    return {(HEAD.within(n), PRESSURE.within(n)) for n in both} == {(True, False), (False, True)}
 
 
 def is_known(header: str) -> bool:

@@ -16,7 +16,7 @@ _MONEY = r"r\$|us\$|[€$£]|eur|usd|gbp|chf|brl"
 _NUMBER = re.compile(
     rf"(?:'|=\"?)?(?:(?:{_MONEY}) ?)?(?P<open>\()?(?P<sign>[-+–])? ?(?:(?:{_MONEY}) ?)?"
     r"(?P<body>[0-9][0-9.,'’ ]*(?<![ '’])|[.,][0-9]+)(?:e(?P<down>[-+]?)(?P<power>[0-9]{1,3}))?"
-    r"(?P<minus>-)?(?(open)\))\"? ?(?P<unit>[^0-9 ].*)?"
+    r"(?:(?<=[.,])[-–]+|(?P<minus>-))?(?(open)\))\"? ?(?P<unit>[^0-9 ].*)?"
 )
 _FORMS = {
     mark: re.compile(

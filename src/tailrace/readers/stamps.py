@@ -51,15 +51,15 @@ _ZONE += r"(?:\[[\w/]+\]| [a-z]{3,4})?)?"
 _HALF = r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs?|h)?"
 _SECONDS = r"(?P<s>\d\d)(?:[.,:](?P<part>\d{1,9}))?"
 _AFTER_DATE = (
-    r"(?:(?:t|,? |_|:| - |,| (?:at|um|a|as|alle|ore|a las) )(?P<h>\d\d?)"
-    rf"(?:(?:[:.h-]| h )?(?P<min>\d\d)(?:[:.m-]?{_SECONDS})?)?{_HALF}{_ZONE})?"
+    r"(?:(?:t|,? |_|:| - |-(?=\d\d\.)|,| (?:at|um|a|as|alle|ore|a las) )(?P<h>\d\d?)"
+    rf"(?:(?:[:.h-]| h )?(?P<min>\d\d)(?:(?:[:.m]|-(?!\d\d:))?{_SECONDS})?)?{_HALF}{_ZONE})?"
     r"(?: ?(?:-|–|to) ?\d\d?:\d\d)?"
 )
 _CLOCK = (
     rf"(?:(?P<days>\d+) ?(?:days?|d),? )?(?P<h>\d{{1,5}})(?:(?::|h| h )(?P<min>\d\d)"
     rf"(?::{_SECONDS})?|(?= ?[ap]\.? ?m)){_HALF}{_ZONE}(?: ?(?:-|–|to) ?\d\d?:\d\d)?"
 )
-_FORMS = [re.compile(f"'?{_WEEKDAY}{date}{_AFTER_DATE}", re.ASCII) for date in _DATES]
+_FORMS = [re.compile(f"""(?:'|="?)?{_WEEKDAY}{date}{_AFTER_DATE}"?""", re.ASCII) for date in _DATES]
 _FORMS += [
     re.compile(form, re.ASCII)
     for form in (
@@ -79,7 +79,8 @@ def _match(text: str, clock_only: bool = False) -> re.Match[str] | None:
     if not 3 <= len(text) < 70:
         return None
     start, _, end = text.partition(" - ")
-    if ":" in start and ":" in end and (match := _match(start, clock_only)) and _match(end):
+    timed = all(":" in part or part.endswith("m") for part in (start, end))
+    if timed and (match := _match(start, clock_only)) and _match(end):
         return match  # a period, which stands at its start
     for form in _FORMS[len(_DATES) :] if clock_only else _FORMS:
         match = form.fullmatch(text)
@@ -187,9 +188,23 @@ def read_stamps(
         notes = _settle(unsettled, days, seconds, order or _stated_order(header), cells, place)
     impossible = np.isinf(seconds)
     days[impossible] = seconds[impossible] = np.nan
-    if offset is not None and np.isnan(offset[~np.isnan(seconds)]).any():
-        offset = None
+    if offset is not None:
+        stated = offset[~np.isnan(seconds)]
+        # In 13:00-14:00, what looks like an offset is the end of the step.
+        ends = np.count_nonzero(np.diff(stated)) > stated.size / 2 and np.unique(stated).size > 3
+        offset = None if ends or np.isnan(stated).any() else offset
     return Stamps(days, seconds, offset, notes)
+
+
+def shown_order(cells: Cells) -> str | None:
+    """The order that a part over 12 proves, in dates such as 13/02/2024."""
+    shown = set()
+    for shape in cells.shapes():
+        match = _match(shape.example)
+        if match and len(match.groupdict().get("c") or "") == 4:
+            parts = (("a", "dmy"), ("b", "mdy"))
+            shown |= {order for part, order in parts if shape.number(match.span(part)).max() > 12}
+    return shown.pop() if len(shown) == 1 else None
 
 
 def _stated_order(header: str) -> str | None:
@@ -255,12 +270,13 @@ def _settle(
             f"is not in the order {chosen}" + ("" if order else ", which other rows have"),
             "Write all dates one way, or give the right --date-order.",
         )
-    if chosen != "ymd" and _unswap(days, readings[chosen], np.maximum(a, b)):
+    swapped = chosen != "ymd" and _unswap(days, readings[chosen], np.maximum(a, b))
+    days[rows] = readings[chosen]
+    if swapped or (chosen != "ymd" and len(fits) == 1 and _unswap_saved(days)):
         notes.append(
             f"{place(int(rows.min()))}: a spreadsheet had swapped day and month in the dates up "
-            "to the 12th and left the others as text. They were swapped back."
+            "to the 12th and left the others alone. They were swapped back."
         )
-    days[rows] = readings[chosen]
     return tuple(notes)
 
 
@@ -270,15 +286,35 @@ def _spread(days: Floats) -> float:
     return float(np.quantile(steps, 0.5, method="lower")) if steps.size else 0.0
 
 
+def _swap(days: Floats) -> Floats:
+    """Day for month; NaN for dates after the 12th."""
+    dates = days.astype("M8[D]")
+    months = dates.astype("M8[M]")
+    count = months.astype(float)
+    return civil_days(count // 12 + 1970, (dates - months).astype(float) + 1, count % 12 + 1)
+
+
+def _unswap_saved(days: Floats) -> bool:
+    """Undo such an import after it was saved as text, where that puts the rows in order."""
+    dates = days[np.append(True, days[1:] != days[:-1]) & ~np.isnan(days)]
+    mended = np.where(np.isnan(swapped := _swap(dates)), dates, swapped)
+
+    def in_order(candidate: Floats) -> bool:
+        return bool((np.diff(candidate) >= 0).all() or (np.diff(candidate) <= 0).all())
+
+    if in_order(dates) or not in_order(mended) or np.ptp(mended) >= np.ptp(dates):
+        return False
+    known = np.flatnonzero(~np.isnan(days))
+    days[known] = np.where(np.isnan(swapped := _swap(days[known])), days[known], swapped)
+    return True
+
+
 def _unswap(days: Floats, others: Floats, larger_part: Floats) -> bool:
     """Undo a spreadsheet's import of dates in the wrong order, which converts only days 1-12."""
     known = np.flatnonzero(~np.isnan(days))
     if not known.size or larger_part.min() <= 12 or np.isnan(others).all():
         return False
-    dates = days[known].astype("M8[D]")
-    months = dates.astype("M8[M]")
-    count = months.astype(float)
-    swapped = civil_days(count // 12 + 1970, (dates - months).astype(float) + 1, count % 12 + 1)
+    swapped = _swap(days[known])
 
     def breaks(candidate: Floats) -> int:
         return int((np.diff(np.union1d(candidate, others[~np.isnan(others)])) > 1).sum())

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from tailrace.readers.clock import read_clock, time_columns
 from tailrace.readers.options import LogOptions
 from tailrace.readers.stamps import read_stamps
 from tailrace.readers.table import Field, Table, flagless_notes, read_tables, without_flags
+from tailrace.readers.zones import ZonedSite
 from tailrace.units import DAY, HOUR, Floats
 
 _PRICE = names.Vocabulary(
@@ -44,6 +45,7 @@ class Tariff:
     price: Floats  # per kWh
     dated: bool = False
     warnings: tuple[str, ...] = ()
+    in_utc: "Tariff | None" = None  # the same series on UTC, where its times give their offsets
 
 
 def hourly_tariff(prices: Sequence[float]) -> Tariff:
@@ -110,9 +112,15 @@ def _tariff(table: Table) -> Tariff:
     starts = [f for f in others if _START.within(f.name) and f not in ends and f.kind != "text"]
     clock = read_clock(table, groups[0], LogOptions(step="1h")) if groups else None
     if clock and clock.dated:
-        return _series(
-            table, clock.local, prices, utc=clock.offset is not None and not clock.offset.any()
-        )
+        if clock.offset is None:
+            return _series(table, clock.local, prices)
+        if not np.nan_to_num(clock.offset).any():
+            table.notes.append(
+                f"{table.source}: its times are UTC. A log that gives no time zone is taken to "
+                "be in UTC too."
+            )
+        in_utc = _series(table, clock.local - clock.offset, prices)
+        return replace(_series(table, clock.local, prices), in_utc=in_utc)
     for other in others:
         cells = table.cells(other).labels() if other.kind == "text" else ()
         by_name = _CALENDAR.within(other.name) and not re.search("(?i)hour|time", other.name)
@@ -129,8 +137,8 @@ def _tariff(table: Table) -> Tariff:
         if known.sum() not in (1, 24, 48, 96) or labelled:
             raise InputError(
                 f"{table.source}: there are {known.sum():,} prices and no times that can be "
-                "read. Give 24 prices "
-                "from midnight, or add a column 'Start' with the hour or date that each begins."
+                "read. Give 24 prices from midnight, or add a column 'Start' with the hour or "
+                "date that each begins."
             )
         return _daily(table, np.arange(known.sum()) * DAY / known.sum(), prices[known])
     start = _hours(table, column)
@@ -145,14 +153,14 @@ def _tariff(table: Table) -> Tariff:
         table.notes.append(f"{table.source}: hour 1 was read as 00:00 to 01:00.")
         start = start - HOUR
     tariff = _daily(table, start % DAY, prices[known])
-    if ends:
-        end = _hours(table, ends[0])[known]
-        # An end may be written as the last minute or the last hour that the band includes.
-        if not any(set((end + extra) % DAY) == set(start % DAY) for extra in (0, 1, 60, HOUR)):
-            raise InputError(
-                f"{table.source}: the bands overlap, or leave part of the day without a price. "
-                "Make each end where the next starts."
-            )
+    end = (_hours(table, ends[0]) if ends else _range_ends(table, column))[known]
+    # An end may be written as the last minute or the last hour that the band includes.
+    meet = any(set((end + extra) % DAY) == set(start % DAY) for extra in (0, 1, 60, HOUR))
+    if not meet and (ends or not np.isnan(end).any()):
+        raise InputError(
+            f"{table.source}: the bands overlap, or leave part of the day without a price. "
+            "Make each end where the next starts."
+        )
     return tariff
 
 
@@ -169,6 +177,13 @@ def _hours(table: Table, field: Field) -> Floats:
         matches = (re.fullmatch(_HOURS, cell) for cell in table.cells(field).strings())
         return np.array([int(match[1]) * HOUR if match else np.nan for match in matches])
     return read_stamps(table.cells(field), field.name, "dmy", table.place, clock_only=True).seconds
+
+
+def _range_ends(table: Table, field: Field) -> Floats:
+    """Seconds from midnight to the end of bands such as 07:00-22:00 or 7-22."""
+    form = r"[\d:h ]+(?:-|–|to) ?(\d\d?)(?::(\d\d))? ?h?"
+    matches = (re.fullmatch(form, cell) for cell in table.cells(field).strings())
+    return np.array([int(m[1]) * HOUR + int(m[2] or 0) * 60 if m else np.nan for m in matches])
 
 
 def _daily(table: Table, start: Floats, price: Floats) -> Tariff:
@@ -190,7 +205,7 @@ def _daily(table: Table, start: Floats, price: Floats) -> Tariff:
     )
 
 
-def _series(table: Table, time: Floats, prices: Floats, utc: bool) -> Tariff:
+def _series(table: Table, time: Floats, prices: Floats) -> Tariff:
     timed = ~np.isnan(time)
     if (lost := ~timed & ~np.isnan(prices)).any():
         raise InputError(
@@ -210,10 +225,6 @@ def _series(table: Table, time: Floats, prices: Floats, utc: bool) -> Tariff:
     if start.size < 2 or np.median(duration) > 2 * DAY:  # each price holds until the next
         last = 31 * DAY if start.size > 1 and np.diff(start).max() < 32 * DAY else 366 * DAY
         duration = np.append(np.diff(start), last)
-    if utc:
-        table.notes.append(
-            f"{table.source}: its times are UTC, and are matched with the log's times as written."
-        )
     return Tariff(table.grid.file, start, duration, price, True, tuple(flagless_notes(table)))
 
 
@@ -229,6 +240,8 @@ def prices_at(tariff: Tariff, site: Site) -> Floats:
             "tariff",
         )
     time = site.time.astype("M8[s]").astype(float)
+    if tariff.in_utc and isinstance(site, ZonedSite):
+        tariff, time = tariff.in_utc, time - site.offset
     if not tariff.dated:
         edges = np.append(tariff.start, DAY)
         paid = np.append(0.0, np.cumsum(tariff.price * tariff.duration))
@@ -254,9 +267,8 @@ def prices_at(tariff: Tariff, site: Site) -> Floats:
             )
             raise InputError(
                 f"{tariff.name}: its prices run from {first} to {last}, and {missing.sum():,} "
-                "steps "
-                f"of {site.name} have none, such as {row}. Give prices for the log's whole period, "
-                "or 24 by hour of the day.",
+                f"steps of {site.name} have none, such as {row}. Give prices for the log's whole "
+                "period, or 24 by hour of the day.",
                 "tariff",
             )
         prices[missing] = tariff.price[known][before]

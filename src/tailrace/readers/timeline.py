@@ -85,6 +85,11 @@ def durations(time: Floats, fallback: float) -> tuple[Floats, Flags]:
     if np.mean(steady | (np.abs(waits - step) <= 0.25 * step)) < 0.85:  # logged on change
         longer = 3 * float(np.quantile(waits, 0.9, method="lower"))
         limit = max(limit, min(longer, max(4 * step, 6 * HOUR)))
+        # A wait that comes on most days, such as a quiet night, is no gap either.
+        days = max(3, int((time[-1] - time[0]) / DAY / 2))
+        daily = waits[waits <= DAY / 2]
+        if daily.size > 10 * days:
+            limit = max(limit, min(2 * float(np.partition(daily, -days)[-days]), DAY / 2))
     gap = np.append((waits > limit) & ~steady, True)
     before = np.append(step, np.where(steady, waits, step))
     waits = np.append(waits, np.inf)

@@ -1,7 +1,7 @@
 """Chosen channels onto one time axis."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from tailrace.readers.channels import Channel
 from tailrace.readers.choice import Chooser
 from tailrace.readers.clock import Clock, read_clock, step_seconds
 from tailrace.readers.measures import Unit
+from tailrace.readers.stamps import shown_order
 from tailrace.readers.values import Readings, read_values
 from tailrace.units import HOUR, Flags, Floats
 
@@ -38,6 +39,21 @@ class Track:
         return self.channels[int(self.piece[row])].table.place(int(self.line[row]))
 
 
+def _layout(channel: Channel) -> tuple[str, ...]:
+    return tuple(column.name for column in channel.table.fields)
+
+
+def _date_orders(channels: list[Channel]) -> dict[tuple[str, ...], str]:
+    """Files with the same columns write dates alike, so one may settle the order for all."""
+    tables = {c.table: c for c in channels if c.time and c.time[0].kind != "number"}
+    shown: dict[tuple[str, ...], set[str]] = {}
+    for table, channel in tables.items() if len(tables) > 1 else ():
+        sample = table.cells(channel.time[0]).take(slice(None, None, table.rows // 1000 + 1))
+        if order := shown_order(sample):
+            shown.setdefault(_layout(channel), set()).add(order)
+    return {layout: orders.pop() for layout, orders in shown.items() if len(orders) == 1}
+
+
 class Gatherer:
     """Reads each chosen channel and its clock once, and sorts them into tracks."""
 
@@ -46,12 +62,13 @@ class Gatherer:
         self.readings: dict[Channel, Readings] = {
             c: read_values(c, role, self.options) for role, pieces in picks.items() for c in pieces
         }
-        read = {}
+        read, orders = {}, _date_orders(list(self.readings))
         self.clocks: dict[Channel, Clock] = {}
         for channel in self.readings:
             key = (channel.table, channel.time)
             if key not in read:
-                read[key] = read_clock(channel.table, channel.time, self.options)
+                order = self.options.date_order or orders.get(_layout(channel))
+                read[key] = read_clock(*key, replace(self.options, date_order=order))
             self.clocks[channel] = read[key]
         self.clock = self.clocks[picks["flow"][0]]
         self.utc = all(clock.offset is not None for clock in read.values())
@@ -59,6 +76,16 @@ class Gatherer:
 
     def unit(self, channel: Channel) -> Unit:
         return self.readings[channel].unit
+
+    def offsets(self, track: Track) -> Floats | None:
+        """The seconds that each row's clock is ahead of UTC, where all its files say."""
+        ahead = np.empty(track.line.size)
+        for index, channel in enumerate(track.channels):
+            if (offset := self.clocks[channel].offset) is None:
+                return None
+            own = track.piece == index
+            ahead[own] = offset[track.line[own]]
+        return np.nan_to_num(ahead)
 
     def _check_clocks(self) -> None:
         flow = self.picks["flow"][0]
@@ -131,6 +158,7 @@ class Gatherer:
             local = clock.local if lines.size == clock.local.size else clock.local[lines]
             if (untimed := np.isnan(local)).any():
                 lost = untimed & ~np.isnan(values).all(axis=0) & ~channel.table.footer[lines]
+                lost &= not clock.counted
                 lost &= ~self._is_footer(channel, lines, untimed)
                 self._check_lost(channel, lines[lost], lines.size)
                 left_out["no readable time"] += int(lost.sum())
@@ -173,6 +201,12 @@ class Gatherer:
             return
         rows, role = np.flatnonzero(clash), track.roles[0]
         across = track.piece[rows] != track.piece[rows - 1]
+        ours, theirs = track.values[:, rows], track.values[:, rows - 1]
+        again = across & np.isclose(ours, theirs, rtol=2e-3, atol=0, equal_nan=True).all(axis=0)
+        if again.mean() > 0.9:  # exports that overlap, rounded in other ways
+            track.left_out["repeated"] += rows.size
+            track.keep(np.flatnonzero(~clash))
+            return
         if across.sum() > max(2, 0.02 * np.bincount(track.piece).min()):
             raise self.chooser.ambiguous(role, [self.chooser.label(c) for c in track.channels])
         if rows.size > max(2, 0.2 * clash.size):

@@ -25,6 +25,7 @@ _SENTINELS = np.array([*_NINES, *_ENDS, *(e / d for e in _ENDS[:4] for d in (10,
 _NEGATIVE_SENTINELS = -np.array(
     [*_SENTINELS, 99.0, 99.9, 99.99, 888.0, 999.25, 7777.0, 6999.0, 7999.0]
 )
+_HIGHEST = 1000.0  # m of pressure
 
 
 def _kinds(role: str) -> tuple[str, ...]:
@@ -78,7 +79,7 @@ def unit_of(channel: Channel, role: str, options: LogOptions) -> Unit:
     )
 
 
-def sentinels(values: Floats) -> Flags:
+def sentinels(values: Floats, gauge: bool) -> Flags:
     """Codes such as -9999. One like 999 counts only where it lies far beyond the real readings."""
     flags = np.zeros(values.size, bool)
     suspects = np.flatnonzero((values > 300) | (values < -98))
@@ -90,6 +91,13 @@ def sentinels(values: Floats) -> Flags:
         real = values[~flags & ~np.isnan(values)]
         low, high = np.quantile(real, [0.001, 0.999]) if real.size else (0.0, 0.0)
         flags[coded] = (values[coded] > 1.5 * high) | (values[coded] < 1.5 * min(low, 0))
+    # These are also ordinary readings, so they must lie further out. No main runs at exactly -1.
+    small = np.flatnonzero((values >= 99) & (values < 100) | (values == -1) & gauge)
+    small = small[np.isin(np.round(values[small], 4), (-1, 99, 99.9, 99.99, 99.999))]
+    real = np.delete(values, small)[np.delete(~flags, small)] if small.size else values[:0]
+    if (real := real[~np.isnan(real)]).size > max(10, values.size / 10):
+        low, high = np.quantile(real, [0.01, 0.99])
+        flags[small] = np.where(values[small] < 0, low > 0, values[small] > 5 * high) & (high > 0)
     return flags
 
 
@@ -108,7 +116,7 @@ def read_values(channel: Channel, role: str, options: LogOptions) -> Readings:
     blank = np.isnan(raw)
     if blank.any():
         blank = table.cells(channel.field).blank()[rows]
-    raw[sentinels(raw)] = np.nan
+    raw[sentinels(raw, gauge=role in ("upstream", "downstream"))] = np.nan
     if channel.quality is not None:
         labels = table.cells(channel.quality).take(rows).labels()
         for label, within in labels.items():
@@ -117,6 +125,14 @@ def read_values(channel: Channel, role: str, options: LogOptions) -> Readings:
                 raw[within] = np.nan
     values = raw * unit.factor
     values += unit.offset
+    if numbers.grouped and role != "flow" and (values > _HIGHEST).mean() > 0.5:
+        raise InputError(
+            f"{table.source}: '{numbers.grouped}' in '{channel.name}' has another decimal mark "
+            "than the other columns, and as thousands it is more than any main holds. Give "
+            "--decimal point or --decimal comma.",
+            "decimal",
+            ("point", "comma"),
+        )
 
     own_units = list(channel.unit_rows.items())
     for text, in_table in numbers.units:
