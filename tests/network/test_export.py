@@ -134,3 +134,24 @@ def test_l_town_gives_the_predicted_energy_and_todays_pressure(shared_data, valv
     assert export.replayed_kwh_year == pytest.approx(design.energy_kwh_year, rel=0.01)
     assert export.max_pressure_change_m <= 0.1
     assert export.warnings == ()
+
+
+@pytest.mark.parametrize("ends", ["J1 J2", "J2 J1"])
+def test_a_prv_that_is_held_open_cannot_be_the_bypass(ends):
+    model = model_of(("J1 J2 200 PRV 30", f"{ends} 50 PRV 30 35 ;"), more="[STATUS]\nV OPEN")
+    with pytest.raises(InputError, match="cannot be exported: V never holds its setting"):
+        export_plant(model, "V", design_for(model))
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (inp().replace("\n", "\r"), "line endings"),
+        (inp().replace("J3", "é" * 16), "IDs of over 31 bytes"),
+        (inp(more="[JUNCTIONS]\nJ4 0 5\n[PUMPS]\nU R J4 POWER 1"), "34 % too much"),
+    ],
+)
+def test_what_epanet_itself_would_misread_in_the_export_is_told(text, told):
+    model = open_model(named(text))
+    (warning,) = export_plant(model, "V", design_for(model)).warnings
+    assert told in warning

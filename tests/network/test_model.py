@@ -233,3 +233,22 @@ def test_threads_do_not_disturb_each_other():
         found = list(pool.map(energy, texts))
     heads = CLEAN_HEAD + 30 - np.arange(10, 50)
     assert found == pytest.approx(9.81 * 0.010 * 8760 * heads, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("more", "told"),
+    [
+        ("[CURVES]\nC 10 50 20 30", r"5 values are too many for a line of \[CURVES\]"),
+        ("[STATUS]\nP1 OPEN P2 CLOSED", "4 values are too many"),
+        ("[CONTROLS]\nLINK V 9 IF NODE J1 ABOVE 5 AND NODE J2 BELOW 1", "13 values are too many"),
+        ("[VALVES]\n[W] J1 J3 200 PRV 20", r"'\[W\]' reads as the start of a section"),
+    ],
+)
+def test_an_item_that_epanet_would_drop_is_refused(more, told):
+    with pytest.raises(InputError, match=rf"line \d+: {told}"):
+        model_of(more=more)
+
+
+def test_the_unread_end_of_a_line_is_told():
+    (warning,) = model_of(more="[EMITTERS]\nJ2 1 J3 2").warnings
+    assert "ignored, as EPANET ignores it: 'J3 2' on line" in warning

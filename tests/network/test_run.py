@@ -143,3 +143,66 @@ def test_public_models_give_the_reference_energy(shared_data, file, expected):
     run = simulate(model)
     found = {valve: valve_site(model, valve, run).available_kwh_year for valve in expected}
     assert found == pytest.approx(expected, rel=0.001)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "[VALVES]\nW J1 J2 200 PRV 20",
+        "[JUNCTIONS]\nJ4 0 3\n[VALVES]\nW J2 J4 200 PRV 20",
+        "[JUNCTIONS]\nJ4 0 3\n[VALVES]\nW J2 J4 200 FCV 20",
+    ],
+)
+def test_valves_that_share_a_junction_never_count_its_water_wrongly(more):
+    with pytest.raises(InputError, match=r"0:00:00.*J2 do not add up.*V, W.*short pipe"):
+        simulate(model_of(more=more))
+
+
+def test_a_shut_standby_valve_may_share_a_junction():
+    model = model_of(more="[VALVES]\nW J1 J2 200 PRV 20\n[STATUS]\nW CLOSED")
+    assert valve_site(model, "V").flow == pytest.approx([0.010], rel=1e-4)
+
+
+@pytest.mark.parametrize("valve", ["200 PRV 30", "100 TCV 100"])
+def test_a_small_valve_in_a_large_model_follows_its_own_zone(valve):
+    trunk = "[JUNCTIONS]\nCITY 0 9000 flat\n[PIPES]\nMAIN R CITY 10 2000 130\n[PATTERNS]\nflat 1\n"
+    model = model_of(
+        ("R J1 500 200", "R J1 500 90"),
+        ("200 PRV 30", valve),
+        more=DAILY + trunk + "[OPTIONS]\nACCURACY 0.01",
+    )
+    site = valve_site(model, "V")
+    flow = np.repeat([2, 7, 13, 15, 11, 19, 12, 9], 3) / 1000
+    friction = 10.667 * 500 * flow**1.852 / (130**1.852 * 0.09**4.871)
+    throttled = 100 * (flow / (np.pi * 0.05**2)) ** 2 / 19.62
+    assert site.flow == pytest.approx(flow, rel=1e-3)
+    assert site.head == pytest.approx(60 - friction if "PRV" in valve else throttled, abs=0.1)
+    assert len(site.warnings) == 1  # of the seasons
+
+
+def test_an_fcv_just_short_of_the_demand_gives_no_head():
+    with pytest.raises(InputError, match=r"0:00:00.*fed only through FCV V"):
+        simulate(model_of(("PRV 30", "FCV 9.99999")))
+
+
+def test_an_fcv_may_feed_a_zone_whose_outflow_follows_pressure():
+    site = valve_site(model_of(("PRV 30", "FCV 15"), more="[EMITTERS]\nJ2 1"), "V")
+    assert site.downstream == pytest.approx([25], abs=0.05)  # 5 L/s = 1 × √25
+
+
+def test_a_pbv_that_pumps_is_told_and_is_no_site():
+    model = model_of(("V J1 J2 200 PRV 30", "V J2 J1 200 PBV 30"))
+    assert "PBV V runs backwards and lifts" in simulate(model).warnings[0]
+    with pytest.raises(NoEnergyError, match="raising the head"):
+        valve_site(model, "V")
+
+
+def test_a_run_that_lives_off_a_tank_is_told():
+    model = model_of(("[RESERVOIRS]\nR 100", "[TANKS]\nR 95 5 0 6 30"), more=DAILY)
+    assert "tank R ends the run far emptier" in valve_site(model, "V").warnings[0]
+
+
+@pytest.mark.parametrize(("pattern", "told"), [("1", "patterns last 168 hours"), ("X", "seasons")])
+def test_a_run_shorter_than_its_demand_patterns_is_told(pattern, told):
+    model = model_of(more=f"{DAILY}{pattern} {'1 ' * 48}")
+    assert told in valve_site(model, "V").warnings[0]

@@ -59,10 +59,7 @@ class Export:
 
     @property
     def agrees(self) -> bool:
-        return (
-            abs(self.energy_error) <= ENERGY_TOLERANCE
-            and self.max_pressure_change_m <= PRESSURE_TOLERANCE
-        )
+        return _miss(self) <= 1
 
 
 def export_plant(model: Model, valve_id: str, design: Design) -> Export:
@@ -84,7 +81,13 @@ def export_plant(model: Model, valve_id: str, design: Design) -> Export:
             f"soundly with it. {faults[0]}",
             "export",
         )
-    return min(replays, key=lambda replay: abs(replay.energy_error))
+    return min(replays, key=_miss)
+
+
+def _miss(export: Export) -> float:
+    """How far a replay is from the prediction, in tolerances."""
+    energy, pressure = abs(export.energy_error), export.max_pressure_change_m
+    return max(energy / ENERGY_TOLERANCE, pressure / PRESSURE_TOLERANCE)
 
 
 def _check(today: ValveRecord, design: Design) -> None:

@@ -1,8 +1,10 @@
 """A model run over its own period."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -53,13 +55,29 @@ def simulate(
 
     `nodes` and `links` keep only those columns, in that order, so that a long run of a large
     model stays small. The whole network is checked all the same.
+
+    Where the model's ACCURACY is too coarse for a small valve, it is run again more strictly.
     """
+    inspector = Inspector(model)
+    run = _run(model, nodes, links, inspector)
+    if math.isfinite(inspector.unseen):
+        limit = inspector.unseen / 2 / model.scale.flow
+        options = f"FLOWCHANGE {limit:.6g}\nTRIALS 500\n[TIMES]\n"
+        cleaned = replace(model.cleaned, text=model.cleaned.text.replace("[TIMES]\n", options))
+        strict = replace(model, cleaned=cleaned)
+        with suppress(InputError):  # the run that the model's own options give then stands
+            return _run(strict, nodes, links, Inspector(strict))
+    return run
+
+
+def _run(
+    model: Model, nodes: Sequence[int] | None, links: Sequence[int] | None, inspector: Inspector
+) -> Run:
     at = slice(None) if nodes is None else np.array(nodes, dtype=np.intp)
     along = slice(None) if links is None else np.array(links, dtype=np.intp)
     scale, junction = model.scale, model.nodes.junction
     units = setting_units(model.links.kind, scale)[along]
     pumps = np.flatnonzero(model.links.kind == "pump").tolist()
-    inspector = Inspector(model)
     rows: dict[str, list[Any]] = defaultdict(list)
     time, length, volume = 0, 1, np.zeros(junction.size)
     with epanet.opened(model.cleaned.text) as engine:

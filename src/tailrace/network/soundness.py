@@ -4,6 +4,7 @@ EPANET goes on with a warning, or none, where its answer is no longer physics. A
 does not balance or cannot reach a demand is refused. Lesser troubles become warnings.
 """
 
+import math
 import re
 from collections import Counter
 from contextlib import suppress
@@ -14,18 +15,19 @@ from numpy.typing import NDArray
 
 from tailrace.errors import InputError
 from tailrace.network import engine as epanet
-from tailrace.network.model import ACTIVE, CLOSED, Model
+from tailrace.network.model import ACTIVE, CLOSED, VALVE_KINDS, Model
 from tailrace.network.refusals import restore
 from tailrace.units import Flags, Floats
 
 _UNBALANCED, _UNSTABLE = 1, 2  # EPANET's warning codes
 # No water main holds such pressures [m]: EPANET is forcing water through something that is shut.
 _LOWEST, _HIGHEST = -1_000.0, 10_000.0
-# Water that may go missing beside a regulating valve: a share of its flow, and m³/s.
-_GAP_SHARE, _GAP_FLOW = 0.02, 1e-5
-_MORE_SOLVES = 4
+_GAP_SHARE = 0.05  # of a regulating valve's flow, which may go missing beside it
+_JUMP_SHARE = 0.2  # of a valve's flow: a smaller change is followed well enough in one trial
+_TRICKLE = 5e-5  # m³/s
 _STORED_SHARE = 0.1  # of the demand: tanks that gain or lose more are far from a repeating cycle
-_TROUBLES = {  # by EPANET's inner status of a link
+_REGULATING = 4  # EPANET's inner status of a link, as are these
+_TROUBLES = {
     0: "cannot lift against the head across it and shuts off",
     5: "runs beyond the end of its curve",
     6: "cannot pass its set flow",
@@ -57,19 +59,23 @@ class Inspector:
 
     def __init__(self, model: Model) -> None:
         self._model = model
+        self.unseen = math.inf  # m³/s: the least change in a valve that the solver may have missed
         self._reach = lru_cache(maxsize=256)(self._reached)
         self._first: dict[str, tuple[int, str]] = {}  # by trouble: its first time, and a detail
         self._steps: Counter[str] = Counter()
         links = model.links
+        self._valves = np.flatnonzero(np.isin(links.kind, VALVE_KINDS))
+        self._before = np.zeros(self._valves.size)  # their flows at the last step
         self._holders = np.flatnonzero(np.isin(links.kind, ("PRV", "PSV")))
         self._held = np.where(links.kind == "PRV", links.end, links.start)[self._holders]
+        self._limiters = links.kind == "FCV"
         self._breakers = np.flatnonzero(links.kind == "PBV")
 
     def solve(self, engine: epanet.Engine, time: int) -> tuple[Floats, NDArray[np.int8], Flags]:
         """Solve a step. Returns its heads [m], link statuses, and the nodes that water reaches."""
         model = self._model
         try:
-            code, adrift = self._settle(engine)
+            _, code = engine.solve()
         except epanet.EngineError:
             self._check_reach(engine, time)
             raise self._unsolved(time, "EPANET cannot solve the network") from None
@@ -82,8 +88,9 @@ class Inspector:
         head = engine.nodes("HEAD") * model.scale.length
         pressure = np.where(supplied & model.nodes.junction, head - model.nodes.elevation, 0)
         self._check_pressure(pressure, status, time)
-        if adrift is not None:
-            self._check_joint(adrift, time)
+        self._check_flow_valves(engine, status, supplied, time)
+        if self._valves.size:
+            self._check_valve_flows(engine, status, time)
         if self._breakers.size:
             self._note_lifts(engine, head, time)
         if code:
@@ -115,32 +122,28 @@ class Inspector:
             )
         return tuple(told)
 
-    def _settle(self, engine: epanet.Engine) -> tuple[int, int | None]:
-        """Solve a step. Returns EPANET's warning code, and a junction that does not add up.
+    def _check_valve_flows(
+        self, engine: epanet.Engine, status: NDArray[np.int8], time: int
+    ) -> None:
+        """Look for changes of flow in a valve that the solver has not followed through.
 
-        The flow in a regulating PRV or PSV is one trial behind the flows around it, and EPANET
-        stops when the network as a whole has settled. So a small valve in a large model can keep
-        the flow of the step before. Solving again carries on with the trials.
+        EPANET stops when the sum of all flows has settled. So a small zone of a large model can
+        keep the heads, and its PRV the flow, of the step before.
         """
-        for _ in range(1 + _MORE_SOLVES):
-            _, code = engine.solve()
-            adrift = None if code == _UNBALANCED else self._adrift(engine)
-            if adrift is None:
-                break
-        return code, adrift
-
-    def _adrift(self, engine: epanet.Engine) -> int | None:
-        if not self._holders.size:
-            return None
-        model, flow = self._model, engine.links("FLOW")
-        count = len(model.nodes.ids)
-        net = np.bincount(model.links.end, flow, count) - np.bincount(
-            model.links.start, flow, count
-        )
-        gap = np.abs(net - engine.nodes("DEMAND"))[self._held]
-        over = gap - _GAP_SHARE * np.abs(flow[self._holders]) - _GAP_FLOW / model.scale.flow
-        over[engine.links("STATUS")[self._holders] != ACTIVE] = 0
-        return int(self._held[over.argmax()]) if over.max() > 0 else None
+        model, links = self._model, self._model.links
+        flow, count = engine.links("FLOW") * model.scale.flow, len(model.nodes.ids)
+        now = flow[self._valves]
+        change = np.abs(now - self._before) if time else np.zeros(now.size)
+        self._before = now
+        slack = engine.option("ACCURACY") * np.abs(flow).sum()
+        unseen = change[(change > _JUMP_SHARE * np.abs(now) + _TRICKLE) & (change < slack)]
+        net = np.bincount(links.end, flow, count) - np.bincount(links.start, flow, count)
+        gap = np.abs(net - engine.nodes("DEMAND") * model.scale.flow)[self._held]
+        adrift = gap > _GAP_SHARE * np.abs(flow[self._holders]) + _TRICKLE
+        adrift &= status[self._holders] == ACTIVE
+        self.unseen = min([self.unseen, *unseen, *gap[adrift]])
+        for node in self._held[adrift]:
+            self._check_joint(node, time)
 
     def _check_joint(self, node: int, time: int) -> None:
         """EPANET 2.3.6 accepts valves that meet at a held junction, and then loses water there."""
@@ -153,12 +156,31 @@ class Inspector:
                 f"mean nothing. EPANET cannot solve valves {listed([links.ids[i] for i in valves])}"
                 " where they share that junction. Put a short pipe between them."
             )
-        self._note(f"the flows at junction {name} do not add up", time)
+        self._note(f"the solver stops before the flows at junction {name} add up", time)
+
+    def _check_flow_valves(
+        self, engine: epanet.Engine, status: NDArray[np.int8], supplied: Flags, time: int
+    ) -> None:
+        """Behind an FCV that falls just short of a fixed demand, the head is rounding error."""
+        model = self._model
+        if model.pressure_demand or not self._limiters.any():
+            return
+        limiting = self._limiters & (engine.links("PUMP_STATE") == _REGULATING)
+        nodes, links = model.nodes, model.links
+        zone = supplied & ~self._reach(np.packbits((status != CLOSED) & ~limiting).tobytes())
+        leaks = (nodes.emitter + nodes.leak_fixed + nodes.leak_variable)[zone].any()
+        if not leaks and (fed := zone & (engine.nodes("FULLDEMAND") > 0)).any():
+            valves = [links.ids[i] for i in np.flatnonzero(limiting & zone[links.end])]
+            raise InputError(
+                f"{self._at(time)} junction {nodes.ids[int(fed.argmax())]} is fed only through FCV "
+                f"{listed(valves)}, which cannot pass its demand, so the results mean nothing. "
+                "Raise the setting, or lower the demand."
+            )
 
     def _note_lifts(self, engine: epanet.Engine, head: Floats, time: int) -> None:
         """A PBV forces its drop whichever way the water runs."""
         links, at = self._model.links, self._breakers
-        backwards = engine.links("FLOW")[at] * self._model.scale.flow < -_GAP_FLOW
+        backwards = engine.links("FLOW")[at] * self._model.scale.flow < -_TRICKLE
         for i in at[backwards & (head[links.start[at]] > head[links.end[at]])]:
             self._note(f"PBV {links.ids[i]} runs backwards and lifts the water like a pump", time)
 
