@@ -181,3 +181,17 @@ def test_every_public_model_gives_a_result_or_a_precise_message(shared_data):
     assert all("tailrace place" in error for error in errors.values())
     assert len(result.maps) == 5
     assert names(result.shut) == ["VALVE-174", "VALVE-179", "VALVE-180", "~@RV-1", "~@RV-4"]
+
+
+def test_nothing_in_a_folder_is_lost_behind_a_link(tmp_path):
+    fleet = tmp_path / "fleet"
+    save(fleet / "near.csv", LOGS[0])
+    save(tmp_path / "elsewhere" / "far.csv", LOGS[1])
+    try:
+        (fleet / "linked").symlink_to(tmp_path / "elsewhere", target_is_directory=True)
+    except OSError:
+        pytest.skip("this account may not make links")
+    (fleet / "loop").symlink_to(fleet, target_is_directory=True)
+    (fleet / "gone.csv").symlink_to(tmp_path / "nowhere.csv")
+    result = screen([fleet], QUICK)
+    assert (names(result.sites), names(result.failed)) == (["far", "near"], ["gone"])

@@ -65,7 +65,7 @@ class Inspector:
         self._steps: Counter[str] = Counter()
         links = model.links
         self._valves = np.flatnonzero(np.isin(links.kind, VALVE_KINDS))
-        self._before = np.zeros(self._valves.size)  # their flows at the last step
+        self._before: Floats = np.zeros(self._valves.size)  # their flows at the last step
         self._holders = np.flatnonzero(np.isin(links.kind, ("PRV", "PSV")))
         self._held = np.where(links.kind == "PRV", links.end, links.start)[self._holders]
         self._limiters = links.kind == "FCV"

@@ -1,5 +1,6 @@
 """The files of a fleet, each under a name of its own."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,18 +24,19 @@ class Member:
 @dataclass(frozen=True)
 class Fleet:
     members: tuple[Member, ...]
-    failed: tuple[Failure, ...]  # folders with nothing to read
+    failed: tuple[Failure, ...]  # folders with nothing to read, or that cannot be opened
     warnings: tuple[str, ...]
 
 
 def gather(sources: Sequence[Source]) -> Fleet:
     """Open up folders, drop repeats, and name what is left. No file is read."""
     found: dict[object, tuple[Source, tuple[str, ...]]] = {}
-    failed, passed_over, repeated = [], [], []
+    failed: list[Failure] = []
+    passed_over, repeated = [], []
     for source in sources:
         files = [source]
         if not isinstance(source, NamedBytes) and (folder := Path(source)).is_dir():
-            inside = list(_walk(folder))
+            inside = sorted(_walk(folder, failed), key=lambda path: path.parts)
             files = [path for path in inside if path.suffix.lower() in _SUFFIXES]
             passed_over += [path.name for path in inside if path.suffix.lower() not in _SUFFIXES]
             if not files:
@@ -43,7 +45,7 @@ def gather(sources: Sequence[Source]) -> Fleet:
         for file in files:
             if isinstance(file, NamedBytes):
                 found[len(found)] = file, PurePath(file.name).parts or ("file",)
-            elif (whole := Path(file).resolve()) in found:
+            elif (whole := Path(os.path.realpath(file))) in found:
                 repeated.append(whole.name)
             else:
                 found[whole] = file, Path(file).absolute().parts
@@ -62,11 +64,24 @@ def gather(sources: Sequence[Source]) -> Fleet:
     return Fleet(members, tuple(failed), tuple(warnings))
 
 
-def _walk(folder: Path) -> Iterator[Path]:
-    for path in sorted(folder.rglob("*"), key=lambda path: path.parts):
-        hidden = any(part.startswith(_HIDDEN) for part in path.relative_to(folder).parts)
-        if not hidden and path.is_file():
-            yield path
+def _walk(folder: Path, failed: list[Failure]) -> Iterator[Path]:
+    """The files in and under a folder. A broken link is one, so that it fails by name."""
+
+    def shut_out(error: OSError) -> None:
+        told = f"{error.filename}: the folder cannot be read ({error.strerror})."
+        failed.append(Failure(Path(error.filename).name, f"{told} Check that you may open it."))
+
+    seen = set()
+    for parent, folders, files in os.walk(folder, onerror=shut_out, followlinks=True):
+        if (real := os.path.realpath(parent)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith(_HIDDEN))
+        paths = (Path(parent, name) for name in files if not name.startswith(_HIDDEN))
+        # Path's own tests raise where access is denied.
+        found = (p for p in paths if os.path.isfile(p) or not os.path.exists(p))  # noqa: PTH110, PTH113
+        yield from found
 
 
 def _tell_apart(paths: list[tuple[str, ...]]) -> list[str]:
