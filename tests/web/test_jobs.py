@@ -41,6 +41,17 @@ def cancelled(job):
     return job.status.state == "cancelled"
 
 
+def searching(api, job_id):
+    """Wait until an exhaustive search is among its thousands of sets."""
+
+    def total():
+        job = api.job(job_id)
+        assert job["state"] == "running", job["error"]
+        return (job["progress"] or {}).get("total", 0)
+
+    until(lambda: total() > 1000)
+
+
 def test_stuck_work_blocks_nothing_and_is_killed_with_its_files(jobs):
     job, told = begun(jobs, web_work.stuck)
     assert Path(told.stage).exists()
@@ -78,7 +89,7 @@ def test_a_placement_tells_its_progress_and_makes_room_once_cancelled():
     with running(long_jobs=1, cores=2) as server, Api(server.address) as api:
         search = {"files": [api.upload(NETWORK)], "assumptions": ENDLESS}
         job_id = api.start("place", **search).json()["id"]
-        until(lambda: (api.job(job_id)["progress"] or {}).get("total", 0) > 1000)
+        searching(api, job_id)
         refused = api.start("place", **search)
         assert refused.status_code == 429
         assert "cancel one" in refused.json()["error"]["message"]
@@ -104,14 +115,14 @@ def test_a_stopped_server_leaves_no_process_and_no_file(tmp_path, how):
             assert address.startswith("http://127.0.0.1:")
             with Api(address) as api:
                 job = api.start("place", files=[api.upload(NETWORK)], assumptions=ENDLESS).json()
-                until(lambda: api.job(job["id"])["progress"])
+                searching(api, job["id"])
             assert list(tmp_path.iterdir())
             (os.kill if how == "SIGKILL" else os.killpg)(server.pid, getattr(signal, how))
             # The pipes close only once every process that inherited them has ended.
             _, errors = server.communicate(timeout=PATIENCE)
         finally:
             server.kill()
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors, errors
     assert list(tmp_path.iterdir()) == []
 
 

@@ -37,7 +37,9 @@ def column(table, heading):
     return table.locator(f"tbody td:nth-child({headings.index(heading) + 1})").all_inner_texts()
 
 
-def recommend(tab, *files):
+def recommend(tab, *files, leave_out=("Electrical", "Coupled")):
+    for layout in leave_out:  # the slow ones
+        tab.field("layouts").get_by_label(layout).uncheck()
     tab.drop(*(files or [log("clean.csv")]))
     tab.pane("select")
     tab.go("Recommendation")
@@ -73,7 +75,7 @@ def test_the_example_gives_the_command_lines_answer_with_no_setting_touched(tab,
 
 
 def test_every_figure_draws_with_a_unit_on_each_axis(tab):
-    pane = recommend(tab)
+    pane = recommend(tab, leave_out=())
     pane.get_by_text("More detail").click()
     expect(pane.locator("[data-figure=map]")).to_be_attached()
     names = pane.locator("[data-figure]").evaluate_all("all => all.map(f => f.dataset.figure)")
@@ -146,6 +148,18 @@ def test_a_changed_assumption_updates_the_result_and_a_bad_one_is_kept(tab):
     expect(tab.field("price").locator(".error")).to_be_empty()
 
 
+def test_a_preset_fills_the_panel_and_keeps_what_was_changed(tab):
+    tab.enter("years", "30")
+    tab.open("Study")
+    tab.field("preset").locator("select").select_option("mitrovic")
+    expect(tab.field("objective").locator("select")).to_have_value("energy")
+    used = tomllib.loads(tab.download("Save study").data.decode())
+    assert (used["layouts"], used["years"]) == (["hydraulic"], 30)
+    tab.press("Reset")
+    expect(tab.field("years").locator("input")).to_have_value("10")
+    expect(tab.field("layouts").get_by_label("Coupled")).to_be_checked()
+
+
 def test_a_catalogue_a_tariff_several_machines_and_a_prototype_are_used(tab):
     pane = recommend(tab)
     tab.open("Catalogue, tariff, turbine")
@@ -198,6 +212,13 @@ def test_the_map_takes_a_range_and_a_click_runs_that_point_or_pump(tab, tmp_path
     x, y, name = min(marks, key=lambda mark: abs(mark[0] - 32) + abs(mark[1] - 50))
     tab.click_at(plot, x, y)
     expect(tab.page.locator("[data-pane=evaluate] .verdict")).to_contain_text(name)
+
+    npv = figure_in(tab.pane("evaluate"), "Net present value")
+    tab.open("Costs")
+    tab.enter("other_costs", "9000")
+    assert figure_in(tab.pane("evaluate"), "Net present value") == pytest.approx(
+        npv - 9000, abs=100
+    )
 
     tab.field("flow_range").locator("input").last.fill("0.001")
     tab.press("Draw")
@@ -279,6 +300,10 @@ def test_the_converter_and_the_sizing_need_no_file(tab, tmp_path):
     row = tab.pane("convert").get_by_role("row").filter(has_text="childs")
     expect(row.locator("td")).to_contain_text(["50.0", "25.0"])
 
+    tab.go("Curves")
+    tab.press("Compare")
+    expect(tab.field("points")).to_contain_text("No file is given")
+
     tab.go("Sizing")
     tab.enter("max_flow", "83.3", then="Tab")
     tab.enter("available_head", "18.3")
@@ -315,7 +340,7 @@ def test_downloads_and_a_study_reopened_in_another_tab(new_tab):
     assert any("font-size: 20px" in node.get("style", "") for node in svg.iter())
 
     other = new_tab()
-    recommend(other, log("clean.csv"), study)
+    recommend(other, log("clean.csv"), study, leave_out=())
     expect(other.field("years").locator("input")).to_have_value("25")
     assert other.result("select") == result
 

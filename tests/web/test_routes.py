@@ -160,6 +160,8 @@ def test_what_a_job_lacks_is_refused_with_the_reason(api):
 
 def test_the_oldest_upload_goes_when_memory_is_full():
     with running(memory_bytes=10_000) as server, Api(server.address) as api:
-        old, new = (api.upload(NamedBytes(name, b" " * 6000)) for name in ("a.toml", "b.toml"))
+        old, new = (
+            api.upload(NamedBytes(name, b"years = 5".ljust(6000))) for name in ("a.toml", "b.toml")
+        )
         assert api.post("study", json={"file": new}).status_code == 200
         assert api.post("study", json={"file": old}).status_code == 410

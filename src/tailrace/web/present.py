@@ -139,6 +139,6 @@ def _table(table: Table) -> dict[str, Any]:
 
 
 def _figure(figure: Figure) -> dict[str, Any]:
+    """The page sets the title in its own type; a saved image has it drawn in."""
     layout = figure["layout"]
-    titled = {key: layout[key] for key in ("title", "margin")}  # for a saved image
-    return {**layout["meta"], "spec": untitled(figure), "titled": titled}
+    return {**layout["meta"], "spec": untitled(figure), "drawn_title": layout["title"]}

@@ -30,6 +30,7 @@ async function draw(plot) {
   const { data, layout } = JSON.parse(JSON.stringify(spec));
   // A card is narrower than the report's page, and a mark should take only clicks that are on it.
   const legend = { ...layout.legend, traceorder: "normal", font: { size: width < 600 ? 11 : 13 } };
+  if (width < 600 && layout.xaxis2) layout.xaxis.nticks = layout.xaxis2.nticks = 4;
   const reach = data[0]?.type === "heatmap" ? { hoverdistance: 5 } : {};
   // Two quick clicks are two machines or sites, and not a double click.
   const config = onPoint ? { ...CONFIG, doubleClickDelay: 1 } : CONFIG;

@@ -89,11 +89,16 @@ async function save() {
   if (!sizes) return;
   const { format, scale } = valuesOf(fields);
   const { name, view, shown } = asked;
-  const { spec, titled } = view.figures[name];
+  const { spec, drawn_title: title } = view.figures[name];
   const copy = JSON.parse(JSON.stringify({ data: shown.data, layout: shown.layout }));
   delete copy.layout.legend.font; // the page shrinks it in a narrow card
-  if (fields.titled.value) Object.assign(copy.layout, structuredClone(titled));
-  scaleText(copy, sizes.text / (spec.layout.font?.size ?? 12));
+  copy.layout.shapes = spec.layout.shapes; // without the page's ring, which no legend explains
+  if (fields.titled.value) {
+    const top = { y: 1, yanchor: "top", pad: { t: sizes.text } };
+    copy.layout.title = { ...structuredClone(title), ...top };
+    copy.layout.margin.t = 7 * sizes.text; // the title, and three rows of legend
+  }
+  scaleText(copy, sizes.text / spec.layout.font.size);
   for (const part of coloured(copy)) part.colorscale = view.colour_maps[scale];
   const { width, height, zoom } = sizes;
   const options = { format, width, height, scale: zoom, imageDataOnly: true };

@@ -54,7 +54,7 @@ new MutationObserver(() => (toggle.ariaExpanded = !isShut())).observe(document.b
   attributeFilter: ["class"],
 });
 toggle.addEventListener("click", () => document.body.classList.toggle("panel-shut"));
-document.body.classList.toggle("panel-shut", innerWidth < 1000);
+document.body.classList.toggle("panel-shut", innerWidth < 1080);
 document.querySelector("#to-content").addEventListener("click", () => main.focus());
 document.querySelector("#to-panel").addEventListener("click", () => reveal(findField("price")));
 addEventListener("hashchange", () => change());

@@ -29,16 +29,14 @@ const useSite = field({
   help: "Adds each model’s error in energy there",
 });
 
+const measured = () => points ?? state.extras.prototype;
+
 function command() {
+  if (!measured()) return null;
   const assumptions = { ...state.assumptions };
   if (speed.value) assumptions.prototype_speed_rpm = speed.value;
   const site = useSite.value && state.site ? record() : {};
-  return {
-    command: "curves",
-    points: (points ?? state.extras.prototype)?.id,
-    assumptions,
-    ...site,
-  };
+  return { command: "curves", points: measured().id, assumptions, ...site };
 }
 
 export const curves = tool({
@@ -48,6 +46,7 @@ export const curves = tool({
   action: "Compare",
   name: "curves",
   command,
+  missing: { field: "points", message: "No file is given. Choose a turbine’s measured points." },
   lead: ["figure:curves", ["table:models", "table:machine"]],
   sync: () => (useSite.hidden = !state.site),
 });

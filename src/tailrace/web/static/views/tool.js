@@ -5,8 +5,9 @@ import { form } from "../fields.js";
 import { Pane } from "../pane.js";
 import { answer, heading, parts, warnings } from "../result.js";
 
-/** `lead` names the figures and tables to show first, as for `parts`. */
-export function tool({ title, about, fields, action, name, command, lead, ...view }) {
+/** `lead` names the figures and tables to show first, as for `parts`.
+ * `missing` is the problem to show where `command()` has nothing to run. */
+export function tool({ title, about, fields, action, name, command, missing, lead, ...view }) {
   let submitted = false;
   const pane = new Pane({
     name,
@@ -16,7 +17,8 @@ export function tool({ title, about, fields, action, name, command, lead, ...vie
   });
   const entry = form(fields, action, () => {
     submitted = true;
-    pane.start();
+    if (command()) pane.start();
+    else pane.refuse(missing);
   });
   entry.addEventListener("change", () => pane.refresh());
   return {
