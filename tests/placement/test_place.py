@@ -95,6 +95,10 @@ def test_the_maximum_pressure_holds_upstream_of_a_turbine():
     assert result.power_kw == pytest.approx(9.81e-3 * flow * 20, rel=5e-3)
 
 
+def test_water_put_in_as_a_negative_demand_is_no_free_source_of_head():
+    assert placed(main(demand=-50)).turbines == ()
+
+
 def test_pressure_driven_demand_is_not_starved():
     result = placed(main(options="DEMAND MODEL PDA; MINIMUM PRESSURE 0; REQUIRED PRESSURE 35"))
     assert result.power_kw == pytest.approx(main_kw(50, 35), rel=2e-3)

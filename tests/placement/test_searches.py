@@ -70,7 +70,7 @@ def test_the_papers_searches_find_its_sequence(jowitt_xu, method, efficiency):
 
 
 def test_the_second_branch_is_the_papers(jowitt_xu):
-    """With pipe 18 barred, the water that pipe 20 turns aside is next met in pipe 14."""
+    """Without pipe 18, the water that pipe 20 turns aside is next met in pipe 14."""
     result = placed(jowitt_xu, 2, 10, placement_method="discharge", allowed_pipes=["20", "14", "2"])
     assert links_of(result) == ["20", "14"]
 

@@ -91,7 +91,13 @@ def cautions(
         elif not turbine.pumps:
             yield f"No pump of the catalogue generates at the flow and head in pipe {turbine.link}."
     yield from _sources(planner, plan)
-    if options := plan.best.replay.options:
+    options, stepped = plan.best.replay.way
+    if stepped:
+        yield (
+            f"For EPANET to balance, each exported bypass leaves {stepped:g} m of head unused "
+            "while it is open. The figures include that loss, so they are a little low."
+        )
+    if options:
         yield (
             f"The exported model's [OPTIONS] set {' and '.join(options)}, which EPANET needs to "
             "balance it with the turbines."

@@ -11,9 +11,10 @@ from tailrace.placement.problem import Spots
 class Likeness:
     def __init__(self, cycle: Cycle) -> None:
         self._line = _lines(cycle).tolist()
+        self._way = np.where(cycle.weight @ cycle.flow >= 0, 1, -1).tolist()
 
     def kind(self, spots: Spots) -> tuple[int, ...]:
-        return tuple(sorted(self._line[pipe] for pipe, _ in spots))
+        return tuple(sorted(2 * self._line[pipe] + (way == self._way[pipe]) for pipe, way in spots))
 
     def firsts(self, sets: Iterable[Spots]) -> list[Spots]:
         """The first set of each kind."""

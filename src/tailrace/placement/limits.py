@@ -63,10 +63,12 @@ def pressure_limits(model: Model, run: Run, assumptions: Assumptions, least: flo
     if model.pressure_demand:  # less water for the consumers is no gain
         floor = np.where(serves, np.maximum(floor, model.pressure_demand.required), floor)
     most = np.inf if assumptions.max_pressure_m == "none" else assumptions.max_pressure_m
+    # A negative demand is water that something outside the model pumps in, against any pressure.
+    ceiling = np.where(run.demand[:, :count] < -1e-9, pressure, np.maximum(most, pressure))
     return Limits(
         covered,
         np.where(supplied, np.minimum(floor, pressure), -np.inf),
-        np.where(supplied, np.maximum(most, pressure), np.inf),
+        np.where(supplied, ceiling, np.inf),
         run.time,
         _LEEWAY if fills_tanks(model) else 0.0,
     )

@@ -42,7 +42,7 @@ class Replay:
     exported: bytes
     run: Run
     duties: tuple[Duty, ...]
-    options: tuple[str, ...]  # lines added to [OPTIONS]
+    way: Way
 
     @cached_property
     def step_today(self) -> Indices:
@@ -154,4 +154,4 @@ def _replay(
         series = flow, head, np.where(wet, run.pressure[:, inlet + 1], 0.0)
         record = ValveRecord(model, station.spot[0], run.time, run.duration, *series, False, ())
         duties.append(Duty(record, np.where(power > 0, through, 0.0), power))
-    return Replay(model, today, tuple(stations), built.source.data, run, tuple(duties), way.options)
+    return Replay(model, today, tuple(stations), built.source.data, run, tuple(duties), way)

@@ -56,7 +56,11 @@ class Parts(NamedTuple):
 
 _TRIALS, _DAMPED = ("TRIALS 1000",), ("TRIALS 1000", "DAMPLIMIT 0.01")
 IDEAL_WAYS = (Way(), Way(_TRIALS), Way(_DAMPED))
-MACHINE_WAYS = (Way(), Way(_TRIALS), Way(_TRIALS, 0.3), Way(_DAMPED, 0.3), Way(_TRIALS, 1.0))
+MACHINE_WAYS = (
+    *IDEAL_WAYS,
+    *(Way(options, stepped) for stepped in (0.1, 0.3) for options in (_TRIALS, _DAMPED)),
+    Way(_TRIALS, 1.0),
+)
 _TURBINE_FIRST = 0.02  # m by which the series valve is otherwise set above the bypass
 
 
