@@ -229,3 +229,45 @@ def test_price_lists(header, row):
 def test_the_head_of_one_stage():
     with pytest.raises(InputError, match="whole pump's head"):
         read_catalogue(text("Model,rpm,Stages,Q (L/s),Head per stage (m),Eff\nA,1450,3,20,10,75"))
+
+
+@pytest.mark.parametrize(
+    ("names", "bands"),
+    [
+        ("Hour", ("0-6", "6-20", "20-24")),
+        ("Time", ("00:00-06:00", "06:00-20:00", "20:00-00:00")),
+        ("From,To", ("00:00,06:00", "06:00,20:00", "20:00,24:00")),
+    ],
+)
+def test_a_day_in_bands(names, bands):
+    site = read(text(f"{names},Q (L/s),H (m)", [f"{band},20,40" for band in bands]))
+    assert (site.duration / 3600).tolist() == [6, 14, 4]
+    assert (site.time.astype(int) / 3600).tolist() == [0, 6, 20]
+
+
+def test_a_label_that_comes_and_goes_is_no_site():
+    states = np.random.default_rng(0).choice(["open", "throttled"], len(ROWS))
+    rows = [f"{line},{state}" for line, state in zip(lines(), states, strict=True)]
+    assert_same(read(text(f"{HEADER},Valve", rows)))
+
+
+@pytest.mark.parametrize("name", ["Pump frequency", "Frequency (Hz)"])
+def test_a_drive_frequency_is_no_weight(name):
+    assert_same(read(text(f"{HEADER[5:]},{name}", lines("{q},{u},{d},{q}"))), dated=False)
+
+
+def test_a_row_from_before_the_clock_was_set():
+    site = read(text(HEADER, "1970-01-01 00:00,0,0,0", lines()))
+    np.testing.assert_array_equal(site.time, TIME)
+    assert site.reading.left_out == (("no readable time", 1),)
+
+
+def test_a_damaged_web_page():
+    with pytest.raises(InputError, match="web page"):
+        read(text("<table><tr><td>1<![x]>"))
+
+
+def test_a_class_that_lasts_no_time_is_counted():
+    site = read(text("Q (L/s),H (m),Time (%)", "10,50,30", "20,45,", "30,40,70", "40,35,0"))
+    np.testing.assert_allclose(site.weight, [0.3, 0.7])
+    assert site.reading.left_out == (("lasts no time", 2),)

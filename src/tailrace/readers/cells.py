@@ -65,9 +65,14 @@ class Shape:
     rows: Rows
     digits: NDArray[np.uint8]  # a row for each digit of the example, a column for each cell
 
+    def places(self, span: tuple[int, int]) -> tuple[int, int]:
+        """The rows of `digits` that lie within that span of the example."""
+        first, last = (sum(c in "0123456789" for c in self.example[:end]) for end in span)
+        return first, last
+
     def number(self, span: tuple[int, int]) -> Floats:
         """What the digits within that span of the example spell in every cell."""
-        first, last = (sum(c in "0123456789" for c in self.example[:end]) for end in span)
+        first, last = self.places(span)
         total = np.zeros(self.rows.size)
         for start in range(first, last, 4):  # four digits fit 16 bits, which are quicker
             part = self.digits[start].astype(np.uint16)

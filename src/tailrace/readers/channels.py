@@ -15,6 +15,7 @@ from tailrace.readers.clock import is_half_day, read_clock, time_columns
 from tailrace.readers.measures import Unit, split_unit, unit_named
 from tailrace.readers.options import LogOptions
 from tailrace.readers.table import Field, Table
+from tailrace.units import Floats
 
 _MAX_CHANNELS = 5000
 
@@ -203,11 +204,15 @@ def _overlap(
 ) -> bool:
     """Whether the two largest groups are logged side by side, as by two loggers."""
     local = read_clock(table, time, options).local
-    first, second = (
-        np.sort(t[~np.isnan(t)]) for t in (local[g] for g in sorted(groups, key=len)[-2:])
-    )
-    # A label such as open or shut holds for a run of rows, but two loggers take turns.
-    return np.unique(np.searchsorted(second, first)).size > max(2, 0.5 * first.size)
+    first, second = (np.sort(local[rows]) for rows in sorted(groups, key=len)[-2:])
+
+    def is_even(times: Floats) -> bool:
+        steps = np.diff(times[~np.isnan(times)])
+        return bool(steps.size) and np.isclose(steps, np.median(steps), rtol=0.1).mean() > 0.8
+
+    # Two loggers take turns. A label such as open or shut comes and goes on one even clock.
+    turns = np.unique(np.searchsorted(second, first)).size > max(2, 0.5 * first.size)
+    return turns and (is_even(first) or not is_even(np.sort(local)))
 
 
 def _channel_names(cells: Cells) -> list[tuple[str, Rows]]:

@@ -9,21 +9,23 @@ from tailrace.readers import names
 from tailrace.readers.measures import unit_named
 from tailrace.readers.stamps import read_stamps
 from tailrace.readers.table import Field, Table
-from tailrace.units import DAY, Floats
+from tailrace.units import DAY, HOUR, Floats
 
 _YEAR = 365 * DAY
 _MAX_CLASSES = 400
 _LASTS = names.Vocabulary("duration durata duracion duracao duree *dauer")
 _SHARE = names.Vocabulary(
-    "frequen[cz]* frecuencia haufigkeit *anteil share probabil* occurrence weight percentile"
+    "frequen[cz]* frecuencia haufigkeit *anteil share probabil* occurrence weight relativ* "
+    "time of zeit"
 )
 _EXCEEDED = names.Vocabulary("exceed* exced* supera* depass* uberschr* percentile permanencia")
+_EDGE = r"(\d\d?)(?::(\d\d)(?::00)?)? ?h?"
+_BAND = re.compile(f"{_EDGE} ?(?:-|–|to) ?{_EDGE}")
 _A_YEAR = r"(?i)(?:/|\b(?:per|a|por|par|pro|all)\W+)(?:year|yr|a|an|ann?o|año|jahr)\b|annual"
 
 
 def _time_unit(field: Field) -> float | None:
-    stated = [field.unit, *map(unit_named, names.words(field.name).split())]
-    return next((unit.factor for unit in stated if unit and unit.kind == "time"), None)
+    return field.time_unit.factor if field.time_unit else None
 
 
 def _values(table: Table, field: Field) -> Floats:
@@ -38,13 +40,38 @@ def _is_whole(total: float, wholes: tuple[float, ...]) -> bool:
     return bool(np.isclose(total, wholes, rtol=0.01).any())
 
 
+def band_edges(texts: list[str]) -> Floats:
+    """Seconds from midnight to the start and the end of bands such as 07:00-22:00 or 7-22."""
+    edges = np.full((2, len(texts)), np.nan)
+    for row, match in enumerate(map(_BAND.fullmatch, texts)):
+        if match:
+            parts = np.array([int(part or 0) for part in match.groups()])
+            edges[:, row] = parts[::2] * HOUR + parts[1::2] * 60
+    return edges
+
+
+def day_bands(table: Table) -> tuple[str, Floats, Floats] | None:
+    """The name, starts and lengths of bands that fill one day, in one column or in two."""
+    fields = [f for f in table.fields if f.kind in ("clock", "text")][:2]
+    for count in range(1, len(fields) + 1) if table.rows <= _MAX_CLASSES else ():
+        cells = zip(*(table.cells(field).strings() for field in fields[:count]), strict=True)
+        start, end = band_edges(["-".join(row) for row in cells])
+        lengths = (end - start) % DAY
+        if np.nansum(lengths) == DAY and np.unique(start[lengths > 0]).size == (lengths > 0).sum():
+            name = " + ".join(field.name for field in fields[:count])
+            return name, np.where(lengths > 0, start % DAY, np.nan), lengths
+    return None
+
+
 def gives_lengths(table: Table, field: Field) -> bool:
     """Whether a column says how long each row lasts."""
     if field.kind not in ("number", "clock") or names.role_of(field.bare, field.unit):
         return False
-    if table.rows > _MAX_CLASSES or "hz" in names.words(field.name).split():
+    if table.rows > _MAX_CLASSES or (field.unit and field.unit.kind not in ("time", "percent")):
         return False
-    if _SHARE.within(field.name) or _EXCEEDED.within(field.name):
+    if (_SHARE.spells(field.bare) and not names.TIME.spells(field.bare)) or _EXCEEDED.within(
+        field.name
+    ):
         return True
     if _LASTS.within(field.name):  # one that rises evenly only counts the rows
         steps = np.diff(_values(table, field))
@@ -52,7 +79,7 @@ def gives_lengths(table: Table, field: Field) -> bool:
     unit = _time_unit(field)
     if "%" in field.name or re.search(_A_YEAR, field.name):
         return bool(unit) or names.TIME.within(field.name)
-    if not unit or field.kind != "number":
+    if not unit or field.kind != "number" or not unit_named(field.bare):
         return False
     # Plain "Hours" are times, unless they are uneven and add up to a day or a year.
     seconds = table.numbers(field, large=True).values[~table.footer] * unit

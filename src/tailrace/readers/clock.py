@@ -7,9 +7,9 @@ import numpy as np
 
 from tailrace.errors import InputError
 from tailrace.readers import names
-from tailrace.readers.classes import gives_lengths, row_lengths
+from tailrace.readers.classes import day_bands, gives_lengths, row_lengths
 from tailrace.readers.header import TIMES
-from tailrace.readers.measures import duration, unit_named
+from tailrace.readers.measures import duration
 from tailrace.readers.options import LogOptions
 from tailrace.readers.stamps import civil_days, read_stamps
 from tailrace.readers.table import Field, Table
@@ -155,9 +155,7 @@ def _numeric_date(values: Floats) -> tuple[Floats, str] | None:
 def _from_numbers(table: Table, field: Field, options: LogOptions) -> Clock:
     values = table.numbers(field).values
     values[table.footer | ~np.isfinite(values)] = np.nan
-    stated = [field.unit, *map(unit_named, names.words(field.name).split())]
-    unit = next((u for u in stated if u and u.kind == "time"), None)
-    date = _numeric_date(values)
+    unit, date = field.time_unit, _numeric_date(values)
     if date and not (unit and unit.factor < DAY and "serial" in date[1]):
         utc = np.zeros(values.size) if "UTC" in date[1] else None
         return Clock(field.name, date[1], date[0], offset=utc)
@@ -262,7 +260,9 @@ def read_clock(table: Table, fields: tuple[Field, ...], options: LogOptions) -> 
 
 
 def _classes(table: Table, times: tuple[Field, ...]) -> Clock | None:
-    """Rows laid end to end, where a column says how long each lasts and none says when."""
+    """The clock of a table that says how long each row lasts, and has no dates."""
+    if not any(f.kind in ("date", "stamp") for f in table.fields) and (bands := day_bands(table)):
+        return Clock(bands[0], "bands of the day", bands[1], False, lengths=bands[2])
     if not all(gives_lengths(table, field) for field in times):
         return None
     field = next((f for f in (*times, *table.fields) if gives_lengths(table, f)), None)
@@ -291,6 +291,9 @@ def _from_text(table: Table, field: Field, options: LogOptions, alone: bool) -> 
         local = np.where(np.isnan(local), serial[0], local)
     if np.isnan(local).mean() > 0.5 and timed.mean() > 0.5:
         return Clock(field.name, "time of day", _unwrap(seconds), False)
+    unset = days < 3660  # a logger that lost its clock starts again from 1970 or 1980
+    if 0 < unset.sum() < 0.05 * days.size:
+        local[unset] = np.nan
     form = "date and time" if stamps.offset is None else "date and time with UTC offset"
     return Clock(field.name, form, local, offset=stamps.offset)
 

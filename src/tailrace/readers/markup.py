@@ -69,7 +69,10 @@ class _Tables(HTMLParser):
 def markup_rows(name: str, text: str) -> list[list[str]]:
     """The rows of all tables in turn, so that those above the data serve as titles."""
     parser = _Tables()
-    parser.feed(text)
+    try:
+        parser.feed(text)
+    except AssertionError:  # how the parser meets a declaration that it does not know
+        raise InputError(f"{name}: this web page is damaged. Export it as CSV.") from None
     tables = [table for table in parser.tables if len(table) > 1]
     if not tables:
         raise InputError(

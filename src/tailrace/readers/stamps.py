@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from tailrace.errors import InputError
-from tailrace.readers.cells import Cells, Shape, simplify
+from tailrace.readers.cells import Cells, Rows, Shape, simplify
 from tailrace.units import DAY, HOUR, Flags, Floats
 
 _MONTHS = (
@@ -215,6 +215,16 @@ def _stated_order(header: str) -> str | None:
     return "ymd" if re.search(r"\byy\Wmm\Wdd", header.lower()) else None
 
 
+def _runs(shape: Shape, match: re.Match[str]) -> tuple[Rows, Rows, Floats, Floats, Floats]:
+    """The first row, the length and the three parts of each run of one date."""
+    first, last = shape.places((match.start("a"), match.end("c")))
+    digits = shape.digits[first:last]
+    starts = np.flatnonzero(np.append(True, (digits[:, 1:] != digits[:, :-1]).any(axis=0)))
+    heads = Shape(shape.example, shape.rows[starts], shape.digits[:, starts])
+    a, b, c = (heads.number(match.span(part)) for part in "abc")
+    return heads.rows, np.diff(starts, append=shape.rows.size), a, b, c
+
+
 def _settle(
     shapes: list[tuple[Shape, re.Match[str]]],
     days: Floats,
@@ -224,8 +234,8 @@ def _settle(
     place: Callable[[int], str],
 ) -> tuple[str, ...]:
     """Fill `days` for dates such as 01/02/24, and say so where the order was inferred."""
-    rows = np.concatenate([shape.rows for shape, _ in shapes])
-    a, b, c = (np.concatenate([s.number(m.span(part)) for s, m in shapes]) for part in "abc")
+    runs = [_runs(shape, match) for shape, match in shapes]  # each date is worked out once
+    rows, repeats, a, b, c = (np.concatenate(part) for part in zip(*runs, strict=True))
     readings = {"dmy": civil_days(c, b, a), "mdy": civil_days(c, a, b)}
     if c.max() < 100:
         readings["ymd"] = civil_days(a, b, c)
@@ -271,7 +281,7 @@ def _settle(
             "Write all dates one way, or give the right --date-order.",
         )
     swapped = chosen != "ymd" and _unswap(days, readings[chosen], np.maximum(a, b))
-    days[rows] = readings[chosen]
+    days[np.concatenate([shape.rows for shape, _ in shapes])] = readings[chosen].repeat(repeats)
     if swapped or (chosen != "ymd" and len(fits) == 1 and _unswap_saved(days)):
         notes.append(
             f"{place(int(rows.min()))}: a spreadsheet had swapped day and month in the dates up "

@@ -15,7 +15,7 @@ from tailrace.readers import names
 from tailrace.readers.cells import HEAD_ROWS, MAX_BYTES, Cells, Grid, check_rows, clean
 from tailrace.readers.delimited import read_text
 from tailrace.readers.header import TIMES, column_name, find_header
-from tailrace.readers.measures import Unit, split_unit
+from tailrace.readers.measures import Unit, split_unit, unit_named
 from tailrace.readers.numbers import Numbers, is_number, read_numbers, table_mark
 from tailrace.readers.options import LogOptions
 from tailrace.readers.stamps import kind_of_time
@@ -43,6 +43,12 @@ class Field:
     @property
     def unit(self) -> Unit | None:
         return split_unit(self.name)[1]
+
+    @property
+    def time_unit(self) -> Unit | None:
+        """The unit of time that it states, or that is its name, as in `Hours`."""
+        stated = [self.unit, *map(unit_named, names.words(self.name).split())]
+        return next((unit for unit in stated if unit and unit.kind == "time"), None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from tailrace.files import Source
 from tailrace.plant.site import Site
 from tailrace.readers import names, timeline
 from tailrace.readers.cells import fold
+from tailrace.readers.classes import band_edges
 from tailrace.readers.clock import read_clock, time_columns
 from tailrace.readers.options import LogOptions
 from tailrace.readers.stamps import read_stamps
@@ -32,7 +33,6 @@ _CALENDAR = names.Vocabulary(
     "sunday giorn[oi] mes[ei]? dias? mois jours? monat tage? sabato sabado samedi samstag min "
     "minutes?"
 )
-_HOURS = r"(\d\d?) ?h? ?(?:-|–|to) ?\d\d? ?h?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +129,7 @@ def _tariff(table: Table) -> Tariff:
                 f"{table.source}: '{other.name}' is not an hour of the day. Give one day's prices "
                 "by the hour, or a dated series for prices that differ between days."
             )
-    ranges = [f for f in others if re.fullmatch(_HOURS, table.cells(f).show(0))]
+    ranges = [f for f in others if np.isfinite(band_edges([table.cells(f).show(0)])).all()]
     column = next(iter([*starts, *(group[0] for group in groups), *ranges]), None)
     known = ~np.isnan(prices)
     if column is None:
@@ -153,7 +153,7 @@ def _tariff(table: Table) -> Tariff:
         table.notes.append(f"{table.source}: hour 1 was read as 00:00 to 01:00.")
         start = start - HOUR
     tariff = _daily(table, start % DAY, prices[known])
-    end = (_hours(table, ends[0]) if ends else _range_ends(table, column))[known]
+    end = (_hours(table, ends[0]) if ends else band_edges(table.cells(column).strings())[1])[known]
     # An end may be written as the last minute or the last hour that the band includes.
     meet = any(set((end + extra) % DAY) == set(start % DAY) for extra in (0, 1, 60, HOUR))
     if not meet and (ends or not np.isnan(end).any()):
@@ -174,16 +174,8 @@ def _hours(table: Table, field: Field) -> Floats:
             hours * HOUR,
         )
     if field.kind == "text":
-        matches = (re.fullmatch(_HOURS, cell) for cell in table.cells(field).strings())
-        return np.array([int(match[1]) * HOUR if match else np.nan for match in matches])
+        return np.asarray(band_edges(table.cells(field).strings())[0])
     return read_stamps(table.cells(field), field.name, "dmy", table.place, clock_only=True).seconds
-
-
-def _range_ends(table: Table, field: Field) -> Floats:
-    """Seconds from midnight to the end of bands such as 07:00-22:00 or 7-22."""
-    form = r"[\d:h ]+(?:-|–|to) ?(\d\d?)(?::(\d\d))? ?h?"
-    matches = (re.fullmatch(form, cell) for cell in table.cells(field).strings())
-    return np.array([int(m[1]) * HOUR + int(m[2] or 0) * 60 if m else np.nan for m in matches])
 
 
 def _daily(table: Table, start: Floats, price: Floats) -> Tariff:

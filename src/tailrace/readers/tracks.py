@@ -158,10 +158,12 @@ class Gatherer:
             local = clock.local if lines.size == clock.local.size else clock.local[lines]
             if (untimed := np.isnan(local)).any():
                 lost = untimed & ~np.isnan(values).all(axis=0) & ~channel.table.footer[lines]
-                lost &= not clock.counted
                 lost &= ~self._is_footer(channel, lines, untimed)
-                self._check_lost(channel, lines[lost], lines.size)
-                left_out["no readable time"] += int(lost.sum())
+                if clock.lengths is not None:
+                    left_out["lasts no time"] += int(lost.sum())
+                elif channel.time:  # with no times, the only such row is a total
+                    self._check_lost(channel, lines[lost], lines.size)
+                    left_out["no readable time"] += int(lost.sum())
                 lines, values, local = lines[~untimed], values[:, ~untimed], local[~untimed]
             time = local - clock.offset[lines] if self.utc and clock.offset is not None else local
             parts.append((time, local, values, np.full(lines.size, index, np.int16), lines))
@@ -183,7 +185,7 @@ class Gatherer:
         return flags
 
     def _check_lost(self, channel: Channel, lines: Rows, rows: int) -> None:
-        if channel.time and lines.size > max(0.1 * rows, min(rows - 1, 5)):
+        if lines.size > max(0.1 * rows, min(rows - 1, 5)):
             table, column = channel.table, channel.time[-1]
             raise InputError(
                 f"{table.place(int(lines[0]), column)}: "
