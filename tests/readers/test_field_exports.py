@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from exports import DOWN, HEADER, ROWS, START, TIME, UP, assert_same, lines, read, text
 
+import tailrace
 from tailrace.errors import InputError
 from tailrace.readers.catalogue import read_catalogue
 from tailrace.readers.tariff import prices_at, read_tariff
@@ -201,7 +202,9 @@ def test_a_tariff_and_a_log_in_different_zones(zones):
     site = read(text("time,flow (L/s)", log), head=40)
     prices = prices_at(read_tariff(text("time,EUR/MWh", tariff)), site)
     np.testing.assert_allclose(prices, np.arange(1, 49) / 1e3)
-    assert said(site, "hours of the day are UTC") == (zones[0] == "UTC")
+    for hourly in ([], [0.1] * 12 + [0.2] * 12):
+        ran = tailrace.evaluate(site, bep_flow_lps=30, bep_head_m=30, hourly_prices=hourly)
+        assert said(ran, "times are UTC") == (zones[0] == "UTC" and bool(hourly))
 
 
 def test_bands_written_as_ranges():

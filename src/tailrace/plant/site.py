@@ -50,6 +50,7 @@ class Site:
     name: str = "site"
     reading: Reading | None = None
     warnings: tuple[str, ...] = ()
+    utc_offset: Floats | None = None  # s that each time is ahead of UTC, where the log says
 
     def __post_init__(self) -> None:
         if self.flow.ndim != 1 or self.flow.size == 0:

@@ -24,7 +24,6 @@ from tailrace.readers.stamps import ORDERS
 from tailrace.readers.table import Table, frame_table, read_tables
 from tailrace.readers.tracks import Gatherer, Track
 from tailrace.readers.values import flag_unit
-from tailrace.readers.zones import with_offsets
 from tailrace.units import HOUR, Flags, Floats
 
 if TYPE_CHECKING:
@@ -117,12 +116,7 @@ def _site(tables: list[Table], options: LogOptions, files: str, name: str) -> Si
     site = Site(values["flow"], head, duration[rows], downstream, time, clock.dated, name=files)
     notes = [note for table in tables for note in table.notes]
     if clock.dated and (offset := gatherer.offsets(base)) is not None:
-        site = with_offsets(site, offset[rows])
-        if not offset.any():
-            notes.append(
-                f"{files}: the times are UTC, so hours of the day are UTC too: in the figures, "
-                "and in a tariff that gives no time zone."
-            )
+        site = replace(site, utc_offset=offset[rows])
     notes += _omissions(reading, files, tracks)
     notes += _choices_made(tables, gatherer, picks, channels)
     warnings = (*dict.fromkeys(notes), *site_warnings(site))

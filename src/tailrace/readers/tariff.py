@@ -16,7 +16,6 @@ from tailrace.readers.clock import read_clock, time_columns
 from tailrace.readers.options import LogOptions
 from tailrace.readers.stamps import read_stamps
 from tailrace.readers.table import Field, Table, flagless_notes, read_tables, without_flags
-from tailrace.readers.zones import ZonedSite
 from tailrace.units import DAY, HOUR, Floats
 
 _PRICE = names.Vocabulary(
@@ -232,8 +231,8 @@ def prices_at(tariff: Tariff, site: Site) -> Floats:
             "tariff",
         )
     time = site.time.astype("M8[s]").astype(float)
-    if tariff.in_utc and isinstance(site, ZonedSite):
-        tariff, time = tariff.in_utc, time - site.offset
+    if tariff.in_utc and site.utc_offset is not None:
+        tariff, time = tariff.in_utc, time - site.utc_offset
     if not tariff.dated:
         edges = np.append(tariff.start, DAY)
         paid = np.append(0.0, np.cumsum(tariff.price * tariff.duration))

@@ -35,6 +35,8 @@ def study_cautions(study: Study) -> Iterator[str]:
             f"The price is {np.median(prices):g} {a.currency} per kWh, which is very high beside "
             "the costs. Check that it is not per MWh or in cents."
         )
+    if study.site.utc_offset is not None and not study.site.utc_offset.any() and np.ptp(prices):
+        yield "The log's times are UTC, so prices that give no time zone are taken to be in UTC."
     if study.site.price is not None and a.hourly_prices:
         yield "The tariff file is used, and hourly_prices is not."
     elif a.hourly_prices and a.price != type(a).model_fields["price"].default:
