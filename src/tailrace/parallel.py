@@ -88,7 +88,7 @@ def ordered_map(
             running = [future for future in queue if not future.done()]
             room = min(2 * pool.count - len(running), 16 * pool.count - len(queue))
             for item in itertools.islice(source, room):
-                with _interrupts_held():
+                with interrupts_held():
                     queue.append(pool.executor.submit(function, item))
                 running.append(queue[-1])
             if not queue:
@@ -108,7 +108,7 @@ def ordered_map(
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
+def interrupts_held() -> Iterator[None]:
     """A worker that starts in this block is deaf to Ctrl-C from birth, where the system allows."""
     if not hasattr(signal, "pthread_sigmask"):
         yield

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 
 from tailrace.errors import InputError
 from tailrace.files import NamedBytes
-from tailrace.parallel import _interrupts_held
+from tailrace.parallel import interrupts_held
 
 _GRACE_SECONDS = 1.0  # for cancelled work to end by itself, which keeps the process and its caches
 _POLL_SECONDS = 0.05
@@ -66,7 +66,7 @@ class Worker:
         self._scratch = tempfile.mkdtemp(prefix="tailrace-web-")
         self._pipe, far = context.Pipe()
         self._process = context.Process(target=_serve, args=(far, self._scratch, prepare))
-        with _interrupts_held():
+        with interrupts_held():
             self._process.start()
         far.close()
 
