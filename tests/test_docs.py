@@ -84,8 +84,8 @@ def run_console(body, run):
     """Check a transcript, and return it as it would be today."""
     today = ""
     for part in re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]:
-        line, _, shown = part.partition("\n")
-        printed = run_line(line, run)
+        line, shown = re.split(r"(?<!\\)\n", part, maxsplit=1)
+        printed = run_line(line.replace("\\\n", " "), run)
         if printed is not None and shown.endswith("...\n"):
             paragraphs = printed.rstrip("\n").split("\n\n")[: shown.count("\n\n") + 1]
             printed = "\n\n".join(paragraphs) + "\n...\n"

@@ -10,8 +10,9 @@ from typing import Any
 from rich.cells import cell_len
 
 from tailrace.cli import streams
+from tailrace.report.basis import reading
 from tailrace.report.tables import Table, tables
-from tailrace.report.words import headline, kind, reading
+from tailrace.report.words import headline, kind
 
 _SHOWN = {
     "Selection": ("pumps", "layouts", "cost_sensitivity"),

@@ -11,7 +11,7 @@ from importlib.resources import files
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tailrace import __version__
-from tailrace.report import words
+from tailrace.report import basis, words
 from tailrace.report.cards import cards, is_against
 from tailrace.report.figures import Figure, Style, figures, untitled
 from tailrace.report.figures.style import DEFAULT
@@ -114,7 +114,7 @@ def html_report(result: Any, export: Export | None = None, style: Style = DEFAUL
         lines=[line for one in both for line in words.headline(one)],
         cards=cards(result),
         against=is_against(result),
-        prices=words.prices(result),
+        prices=basis.prices(result),
         notice=words.NOTICE,
         warnings=warnings,
         sections={title: parts for title, parts in sections.items() if parts},

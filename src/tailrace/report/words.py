@@ -1,4 +1,4 @@
-"""The answer, and what was read, in plain sentences. Numbers and labels are in `formats`."""
+"""The answer in plain sentences. Numbers and labels are in `formats`."""
 
 from __future__ import annotations
 
@@ -174,12 +174,12 @@ def _selection(result: Selection) -> Lines:
                 f"the {rich.best_layout} layout. Use --objective npv to rank by it."
             )
     else:
-        yield _available(result.site)
+        yield available(result.site)
     if best is not choice and best.energy_kwh_year > 0:
         yield _ideal(best, a)
 
 
-def _available(site: Site) -> str:
+def available(site: Site) -> str:
     return (
         f"The valve wastes {energy(site.available_kwh_year)}, with a mean flow of "
         f"{number(site.mean_flow_lps)} L/s and a mean head of {number(site.mean_head_m)} m."
@@ -208,7 +208,7 @@ def _map(result: ObjectiveMap) -> Lines:
     a, size = result.assumptions, f"{result.flows_lps.size} × {result.heads_m.size}"
     if result.best.energy_kwh_year <= 0:
         yield f"No machine on this {size} map generates at the site. Try other ranges."
-        yield _available(result.site)
+        yield available(result.site)
     else:
         label = f"The best of {size} turbine BEPs by {OBJECTIVES[a.objective]}"
         yield from _one_design(label, result.best, a)
@@ -356,7 +356,7 @@ def _export(result: Export) -> Lines:
 
 
 _KINDS: dict[str, tuple[str, Callable[[Any], Lines]]] = {
-    "Site": ("The site", lambda site: iter([_available(site)])),
+    "Site": ("The site", lambda site: iter([available(site)])),
     "Selection": ("Pump selection", _selection),
     "Evaluation": ("Evaluation of a machine", _evaluation),
     "ObjectiveMap": ("Map of machines", _map),

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tailrace import __version__
-from tailrace.report import series, words
+from tailrace.report import basis, series, words
 from tailrace.report.formats import OBJECTIVES, Format, is_missing
 from tailrace.report.tables import Table, tables
 from tailrace.units import LPS
@@ -152,8 +152,8 @@ def workbook(result: Any, export: Export | None = None) -> bytes:
     parts: dict[str, Sequence[str]] = {
         "The answer": [line for one in both for line in words.headline(one)],
         "Warnings": warnings + cut,
-        "What was read": words.reading(site) if site else [],
-        "Prices": [text for text in [words.prices(result)] if text],
+        "What was read": basis.reading(site) if site else [],
+        "Prices": [text for text in [basis.prices(result)] if text],
         "Before you buy": [words.NOTICE],
     }
     file = io.BytesIO()

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from tailrace.assumptions import Assumptions
 from tailrace.network.export import Export
-from tailrace.report import words
+from tailrace.report import basis, words
 from tailrace.report.cards import cards
 from tailrace.report.data import plain, to_dict, to_json
 from tailrace.report.figures import COLOUR_MAPS, Figure, Style, figures, untitled
@@ -89,7 +89,7 @@ def _view(result: Any) -> dict[str, Any]:
     drawn = figures(result, names=_FIGURES.get(kind))
     view = {
         "subject": words.subject(result),
-        "headline": words.reading(result) if kind == "Site" else words.headline(result),
+        "headline": basis.reading(result) if kind == "Site" else words.headline(result),
         "tiles": [card._asdict() for card in cards(result)],
         "warnings": result.warnings,
         "notice": words.NOTICE,
