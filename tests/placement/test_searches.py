@@ -115,6 +115,21 @@ def test_exhaustive_search_states_its_count_first(whole):
     assert result.solves >= count
 
 
+def test_the_curve_by_number_is_whole_only_with_the_sweep(whole, monkeypatch):
+    """Exhaustive search, and any search of a long run, pass over the smaller numbers."""
+    monkeypatch.setattr("tailrace.placement.place._SWEEP_M", ())
+    full = [point.power_kw for point in placed(random_network(8), 2).by_count]
+    assert [point.turbines for point in whole[0].by_count] == [2]
+    assert [point.power_kw for point in exhaustive(sweep=True).by_count] == pytest.approx(
+        full, 1e-3
+    )
+    monkeypatch.setattr("tailrace.placement.planner._QUICK_REPLAY", 0)
+    plain, swept = (placed(random_network(8), 2, sweep=sweep) for sweep in (False, True))
+    assert [point.turbines for point in plain.by_count] == [2]
+    assert [point.power_kw for point in swept.by_count] == pytest.approx(full, 1e-3)
+    assert same(plain, swept)
+
+
 def test_exhaustive_search_resumes(whole, tmp_path, monkeypatch):
     monkeypatch.setattr("tailrace.placement.exhaustive._BATCH_WORK", 400)
     path, seen = tmp_path / "search.json", []

@@ -73,9 +73,8 @@ def place(
     scheme, schemes = plan.best, dict(plan.schemes)
     by_pressure: tuple[CurvePoint, ...] = ()
     if sweep and counts:
-        if method == "exhaustive" and not notes and not planner.sizer.counts_money:
-            planner.held_stage = ("Trying fewer turbines", 0, 1)
-            schemes = planner.search(least, counts[:-1], "best").schemes | schemes
+        planner.held_stage = ("Trying other numbers of turbines", 0, 1)
+        schemes = planner.every_count(plan)
         by_pressure = tuple(_sweep(planner, plan))
         if lost := planner.tally.failed - failed:
             notes.append(f"{lost} more solves failed in drawing the curves, which may be too low.")

@@ -83,7 +83,8 @@ class Planner:
         # By what share of its power a set may fall short of a proven one and be proven too. The
         # programme is nearly exact on one step; on long runs only a clear rival is worth the time.
         self._benefit = 0.005 if today.time.size == 1 else 0.2
-        if today.flow.size > _QUICK_REPLAY:
+        self._slow = today.flow.size > _QUICK_REPLAY
+        if self._slow:
             self._benefit = -0.25
         self.effort = int(np.clip(_SEARCH_WORK // size, 12, 64))
 
@@ -183,7 +184,28 @@ class Planner:
             for count in counts
             for promised, _ in plan.leaders.get(count, [])[:1]
             if self._may_beat(promised, plan.schemes.get(count), min(self._benefit, -0.05))
+            and not self._outdone(plan, count, promised)
         ]
+
+    def _outdone(self, plan: Plan, count: int, promised: float) -> bool:
+        """Whether a number of turbines is not worth slow replays, as another is proven better."""
+        optional = self._slow and count != plan.asked
+        return optional and not self._may_beat(promised, plan.best, self._benefit)
+
+    def every_count(self, plan: Plan) -> dict[int, Scheme]:
+        """The plan's schemes, with those for the numbers of turbines that it passed over."""
+        least, schemes = self.assumptions.min_pressure_m, dict(plan.schemes)
+        leaders = plan.leaders
+        if len(leaders) < self.most and self.assumptions.placement_method == "exhaustive":
+            other = self._plan(least)
+            self._search(other, other.limits, least, "best")
+            leaders = other.leaders
+        elif not self._slow:
+            return schemes
+        for count in set(leaders) - set(schemes):
+            self._prove_given(other := self._plan(least), {count: leaders[count]})
+            schemes |= other.schemes
+        return schemes
 
     @staticmethod
     def _may_beat(promised: float, held: Scheme | None, benefit: float) -> bool:
@@ -193,11 +215,17 @@ class Planner:
         self, plan: Plan, leaders: dict[int, Leaders], aims: Limits, counts: Sequence[int]
     ) -> None:
         judge = self._judge(self._fine, aims)
-        prover = Prover(self.model, self.today, self._fine, judge, plan.limits, aims, plan.refusals)
+        limits = plan.limits, aims
+        prover = Prover(
+            self.model, self.today, self._fine, judge, *limits, self._slow, plan.refusals
+        )
         like = Likeness(judge.problem.cycle)
+        counts = sorted((n for n in counts if leaders.get(n)), key=lambda n: -leaders[n][0][0])
         for done, count in enumerate(counts):
+            if self._outdone(plan, count, leaders[count][0][0]):
+                continue
             self._announce("Replaying in EPANET", done, len(counts))
-            promises = {spots: promised for promised, spots in leaders.get(count, [])}
+            promises = {spots: promised for promised, spots in leaders[count]}
             for spots in like.firsts(promises)[:_SETS_PROVEN]:
                 held = plan.schemes.get(count)
                 if not self._may_beat(promises[spots], held, self._benefit):

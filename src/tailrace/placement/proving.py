@@ -31,6 +31,7 @@ _MACHINE_TRIES = 4
 _HALVINGS = 3
 _WEAK = "a turbine makes less than the least useful power"
 _EASINGS = (0.97, 0.9, 0.8, 0.7, 0.55, 0.4)  # of the head that the turbines would take
+_FEW_EASINGS = (0.88, 0.7, 0.55, 0.4)
 _LEAST_DROP = 0.02  # m; for less, a station stands wide open
 _LEAST_POWER_SLACK = 0.9  # the programme's and EPANET's flows differ a little
 _SIZING_MARGIN = 0.997  # on flow and head, so that no step sits exactly at the machine's cut-out
@@ -54,6 +55,7 @@ class Prover:
     judge: Judge  # of those groups, under `aims`
     limits: Limits  # what every replay must keep
     aims: Limits  # what the programme is given: the same, or tighter
+    thrifty: bool  # where replays are slow, ease off in fewer and larger steps
     refusals: list[str] = field(default_factory=list)  # why sets came to nothing
     _fault: str = field(default="", init=False)  # of the last replay
 
@@ -73,7 +75,7 @@ class Prover:
             return
         if held:
             yield outcome, held, True
-        for ease in _EASINGS:
+        for ease in _FEW_EASINGS if self.thrifty else _EASINGS:
             eased = self._try(self._stations(outcome, ease))
             if eased and not self._fault:
                 if late := self._eased_late(outcome, eased):
@@ -115,7 +117,7 @@ class Prover:
             return None
         whole, best = self._stations(outcome, 1.0), None
         early, late = 0.0, self.model.duration
-        for _ in range(_HALVINGS):
+        for _ in range(_HALVINGS - self.thrifty):
             switch = (2 * late + early) / 3
             stations = [
                 replace(a, head=np.where(self.today.time < switch, a.head, b.head))

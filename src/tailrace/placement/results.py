@@ -85,7 +85,7 @@ class Placement:
     before: NetworkState
     after: NetworkState
     map: NetworkMap
-    by_count: tuple[CurvePoint, ...]  # power against the number of turbines
+    by_count: tuple[CurvePoint, ...]  # power against their number; may have gaps without `sweep`
     by_pressure: tuple[CurvePoint, ...]  # power against minimum pressure; empty without `sweep`
     exported: bytes = field(repr=False)  # the user's .inp with the turbines in it
     assumptions: Assumptions
