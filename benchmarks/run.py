@@ -1,10 +1,12 @@
 """Run the benchmarks and print a Markdown table: `python benchmarks/run.py [NAME...]`."""
 
+import compileall
 import io
 import os
 import platform
 import sys
 from importlib import import_module
+from pathlib import Path
 
 NAMES = ("selecting", "search_quality", "reading", "screening", "placement", "web")
 
@@ -16,6 +18,8 @@ def main(names: list[str]) -> int:
         sys.stdout.reconfigure(encoding="utf-8", line_buffering=True)
     print(f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Case | Measured | Target | Met |\n|---|---|---|---|")
+    # An installed package has its bytecode. A checkout may not, and would start slowly.
+    compileall.compile_dir(Path(__file__).resolve().parents[1] / "src", quiet=1)
     missed = 0
     for name in names or NAMES:
         for case in import_module(name).cases():

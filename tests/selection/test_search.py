@@ -75,6 +75,23 @@ def test_a_map_on_merged_cells_agrees_with_the_whole_record(layout, objective, t
     assert whole_record.value_of(found.best, objective) == pytest.approx(expected.max(), rel=1e-4)
 
 
+@pytest.mark.parametrize(("layout", "tolerance"), [("hydraulic", 0.001), ("coupled", 0.002)])
+@pytest.mark.parametrize("record", ["a coarse meter", "two fixed heads"])
+def test_a_map_of_a_record_with_few_values(record, layout, tolerance):
+    rng = np.random.default_rng(3)
+    flow, head = rng.lognormal(np.log(40), 0.25, 6000), np.full(6000, 35.0)
+    if record == "a coarse meter":
+        flow = flow.round()
+    else:
+        flow[::3], head[::3] = 0.5 * flow[::3], 50.0
+    options = {"layout": layout, "objective": "energy", "speed_rpm": 1510, "points": 30}
+    found = tailrace.map(flow_lps=flow, head_m=head, **options)
+    flows, heads = np.meshgrid(found.flows_lps / 1e3, found.heads_m)
+    expected = whole_record.objective(found.study, layout, 1510, flows.ravel(), heads.ravel())
+    expected = np.nan_to_num(expected)
+    assert np.abs(found.values.ravel() - expected).max() <= tolerance * expected.max()
+
+
 def test_a_map_agrees_with_the_slow_scan():
     site = made_up.demand_site(0, 24, flow_lps=40, head_m=30)
     ranges = {"flow_range": (20, 60, 10), "head_range": (15, 45, 10), "speed_rpm": 1510}

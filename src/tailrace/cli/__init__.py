@@ -3,6 +3,7 @@
 Nothing heavy is imported until a command runs, so that `--help` is instant.
 """
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     # Our arrays are small, so BLAS threads only cost time. This must come before NumPy loads.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(50_000)  # imports make many objects and no rubbish
     try:
         with interrupt.watching():
             from tailrace.cli.commands import COMMANDS

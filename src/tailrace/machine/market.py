@@ -30,15 +30,14 @@ class Market:
         (q0, q1), (h0, h1) = flows, heads
         return cls(speed_rpm, np.log([(q0, h0), (q1, h0), (q1, h1), (q0, h1)]))
 
-    def _inside(self, points: Floats) -> Flags:
-        inside = np.full(points.shape[:-1], len(self.corners) > 2)
-        for start, end in zip(self.corners, np.roll(self.corners, -1, axis=0), strict=True):
-            (dx, dy), x, y = end - start, points[..., 0] - start[0], points[..., 1] - start[1]
-            inside &= dx * y - dy * x >= -1e-9
-        return inside
-
     def contains(self, flow: Values, head: Values) -> Flags:
-        return self._inside(np.log(np.stack(np.broadcast_arrays(flow, head), axis=-1)))
+        """Whether each BEP is on offer. A row of flows and a column of heads give a grid."""
+        x, y = np.log(flow), np.log(head)
+        inside = np.full(np.broadcast(x, y).shape, len(self.corners) > 2)
+        for start, end in zip(self.corners, np.roll(self.corners, -1, axis=0), strict=True):
+            dx, dy = end - start
+            inside &= dx * (y - start[1]) + 1e-9 >= dy * (x - start[0])
+        return inside
 
     def nearest(self, points: Floats) -> Floats:
         """Each row of (ln flow, ln head), moved to the nearest edge if it lies outside."""

@@ -54,9 +54,12 @@ class Cells:
         return Cells(flow, head, weight, price, downstream, self.blocked)
 
     def is_exact_for(self, steps: "Cells") -> bool:
-        """Whether each cell holds only steps of one flow and head, as from a coarse meter."""
-        pairs = ((self.flow, steps.flow), (self.head, steps.head))
-        return self.labels is None or all(np.allclose(a[self.labels], b, 1e-9, 0) for a, b in pairs)
+        """Whether nearly all steps have their cell's own flow and head, as from a coarse meter."""
+        if self.labels is None:
+            return True
+        same = np.isclose(self.flow[self.labels], steps.flow, 1e-9, 0)
+        same &= np.isclose(self.head[self.labels], steps.head, 1e-9, 0)
+        return bool(np.average(same, weights=steps.weight) > 0.99)
 
     def with_back_pressure(self, rise: Floats | float) -> "Cells":
         """The same upstream pressure against a higher downstream one."""

@@ -15,8 +15,8 @@ from tailrace.units import Floats
 
 _RANKS = 640  # along each side of the table
 _KNOTS = 1024
-_SEGMENTS = 30
-_STAIRS = 24
+_SEGMENTS = (6, 18)
+_STAIRS = 28
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +96,22 @@ class Exceedance:
         # that needs least head. The steps beyond it are counted in strips of flow.
         ends = [e.curves.flow_at_power(e.lower / s**3) for s in (e.fastest, e.slowest)]
         first, last = (np.clip(1 / v, *ends) for v in (e.best_v, e.best_v_at_head))
-        u = first * (last / first) ** np.linspace(0, 1, _STAIRS + 1)[:, None]
-        s = np.cbrt(e.lower / e.curves.power(u))
-        flow, head = s * u * runner.flow, s * s * e.curves.head(u) * runner.head
+        first, last = (np.broadcast_to(u, runner.flow.shape) for u in (first, last))
+
+        def corners(of: Runner, u: Floats) -> tuple[Floats, Floats]:
+            curves = of.envelope.curves
+            s = np.cbrt(of.envelope.lower / curves.power(u))
+            return s * u * of.flow, s * s * curves.head(u) * of.head
+
+        flow, head = corners(runner, np.array([first, last]))
+        share = self._above(flow[0], head[1])
+        near = share > self._above(flow, head).max(axis=0) + 1e-5  # some steps lie by the curve
+        u = first[near] * (last / first)[near] ** np.linspace(0, 1, _STAIRS + 1)[:, None]
+        flow, head = corners(runner.part(near), u)
         edges, over = self.squared_flow.share_above(flow**2), self.head.mean_share_above(head)
         strips = self._joint(edges[:-1], over) - self._joint(edges[1:], over)
-        return np.asarray(self.active * (strips.sum(axis=0) + self._above(flow[-1], head[-1])))
+        share[near] = strips.sum(axis=0) + self._above(flow[-1], head[-1])
+        return self.active * share
 
     def hydraulic_power(self, runner: Runner) -> Floats:
         """Mean shaft power [W] of a row of fixed-speed machines that start on the rising branch.
@@ -112,19 +122,23 @@ class Exceedance:
         lowest = curves.flow_at_power(runner.envelope.lower)
 
         def reached(share: float) -> Floats:
-            """Where the head curve meets the flow or head that this share of the time exceeds."""
+            """Where the head curve meets the flow, and the head, that this share exceeds."""
             at_flow = self.squared_flow.quantile(share) ** 0.5 / runner.flow
-            q = np.minimum(at_flow, curves.flow_at_head(self.head.quantile(share) / runner.head))
-            return np.asarray(np.clip(q, lowest, runner.envelope.most_flow))
+            at_head = curves.flow_at_head(self.head.quantile(share) / runner.head)
+            return np.asarray(np.clip([at_flow, at_head], lowest, runner.envelope.most_flow))
 
-        ends = np.array(np.broadcast_arrays(lowest, *map(reached, (0.999, 0.001, 0.0))))
+        low, high, top = reached(0.999), reached(0.001).min(axis=0), reached(0.0).min(axis=0)
+        start = np.broadcast_to(lowest, top.shape)
+        ends = np.array([start, low.min(axis=0), np.minimum(low.max(axis=0), high), high, top])
         integral = self._integral(runner, ends)
-        # Most of the change lies in the middle stretch, which is worth cutting up where it exists.
-        wide = ends[2] > ends[1]
-        first, last = ends[1:3, wide]
-        cuts = first + (last - first) * np.linspace(0, 1, _SEGMENTS + 1)[:, None]
-        integral[1, wide] = self._integral(runner.part(wide), cuts).sum(axis=0)
-        jump = runner.envelope.lower * self.running_time("hydraulic", runner)
+        running = self.running_time("hydraulic", runner)
+        # The share falls first with flow or head alone, then with both, which needs finer cuts.
+        for row, segments in enumerate(_SEGMENTS, 1):
+            wide = (ends[row + 1] > ends[row]) & (running > 0)
+            first, last = ends[row : row + 2, wide]
+            cuts = first + (last - first) * np.linspace(0, 1, segments + 1)[:, None]
+            integral[row, wide] = self._integral(runner.part(wide), cuts).sum(axis=0)
+        jump = runner.envelope.lower * running
         return np.asarray(runner.power * (jump + self.active * integral.sum(axis=0)))
 
     def _integral(self, runner: Runner, q: Floats) -> Floats:

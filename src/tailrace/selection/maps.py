@@ -133,7 +133,7 @@ def objective_grid(
 ) -> Grid:
     """The best of the study's layouts at each BEP, at one speed or at the best on offer there."""
     flow, head = np.meshgrid(flows, heads)
-    offered, in_market = speeds_on_offer(study, flow, head)
+    offered, in_market = speeds_on_offer(study, flows, heads[:, None])
     if speed_rpm is not None or not _speed_matters(study):
         offered = {speed_rpm or sorted(offered)[len(offered) // 2]: np.ones(flow.shape, bool)}
     objective = study.assumptions.objective
@@ -158,7 +158,9 @@ def objective_grid(
 def best_on_grid(study: Study, grid: Grid) -> Plant:
     """The best grid point. The leaders on merged cells are compared on the whole record."""
     leaders = []
-    for index in np.argsort(-grid.scores, axis=None, kind="stable")[:6]:
+    scores = grid.scores.ravel()
+    top = np.argpartition(-scores, min(4, scores.size) - 1)[:4]
+    for index in top[np.argsort(-scores[top])]:
         row, column = np.unravel_index(index, grid.scores.shape)
         kind = grid.kinds[grid.kind[row, column]]
         leaders.append(kind.plant(study, float(grid.flows[column]), float(grid.heads[row])))

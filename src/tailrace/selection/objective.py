@@ -31,8 +31,8 @@ class Tally(NamedTuple):
 
 def _in_rows(runner: Runner, figure: Callable[[Runner], Floats]) -> Floats:
     """A figure for a column of machines, worked out on a cache-sized row of them at a time."""
-    starts = range(0, len(runner.flow), 1024)
-    return np.concatenate([figure(runner.part((slice(k, k + 1024), 0))) for k in starts])
+    starts = range(0, len(runner.flow), 2048)
+    return np.concatenate([figure(runner.part((slice(k, k + 2048), 0))) for k in starts])
 
 
 def _blocks(plants: int, cells: int) -> Iterator[tuple[slice, slice]]:

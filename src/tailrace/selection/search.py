@@ -4,7 +4,7 @@ The search runs on merged cells. Near a peak, the steps that may switch on or of
 cells of their own, and the winner is chosen on the whole record.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
@@ -16,6 +16,7 @@ from tailrace.plant.layouts import Layout
 from tailrace.plant.plant import Plant, run
 from tailrace.selection.cells import Cells, Labels, cluster, merge
 from tailrace.selection.objective import UNUSABLE, merit
+from tailrace.selection.simplex import climb
 from tailrace.selection.study import SEARCHED_LIMITS, Study
 from tailrace.units import Floats
 
@@ -158,19 +159,6 @@ def _cells_near(space: Space, point: Floats, width: float) -> Cells:
     return steps.merged(labels)
 
 
-def _nelder_mead(score: Callable[[Floats], float], start: Floats, size: float) -> Floats:
-    from scipy.optimize import minimize
-
-    simplex = np.vstack([start, start + size * np.eye(start.size)])
-    options = {
-        "initial_simplex": simplex,
-        "xatol": 2e-5,
-        "fatol": np.inf,
-        "maxfev": 40,
-    }
-    return np.asarray(minimize(lambda x: -score(x), start, method="Nelder-Mead", options=options).x)  # type: ignore[call-overload]
-
-
 def _along_edge(space: Space, point: Floats, cells: Cells, width: float) -> Floats:
     """The best point on the edge of feasibility near a point, which a pattern follows badly."""
     for _ in range(2):
@@ -219,7 +207,7 @@ def _polish(peak: Peak) -> Peak:
     def score(x: Floats, on: Cells = cells) -> float:
         return float(space.scores(space.allowed(x[None]), on)[0])
 
-    point = space.allowed(_nelder_mead(score, point, 0.002)[None])[0]
+    point = space.allowed(climb(score, point, 0.002, 16)[None])[0]
     whole = score(point, space.study.record)
     if whole <= UNUSABLE < score(point):
         # The edge of feasibility lies a hair from where the cells put it: step back inside.
