@@ -157,7 +157,6 @@ def placement(page, data):
     page.count("Placement of ideal turbines", "0.5 %, and the same pipes", verdicts)
     header = ["Network, minimum pressure, turbines", "Reference, kW", "Tailrace", "Difference"]
     page.parts["placements"] = table([*header, "Pipes", "Lowest pressure, m"], rows)
-    page.parts["five"] = figure(network_figures.five_with_least_power(data), 3)
     ideal, real, one = network_figures.pirard(data)
     order = network_figures.PIRARD_SEQUENCE
     rows = [

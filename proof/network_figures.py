@@ -45,13 +45,12 @@ def replays(data):
         yield design, tailrace.export(model, valve, design)
 
 
-def _ideal(data, model, turbines, pressure, least_kw=0.0, **options):
+def _ideal(data, model, turbines, pressure, **options):
     return tailrace.place(
         data / "networks" / model,
         turbines=turbines,
         min_pressure_m=pressure,
         efficiency=1,
-        least_power_kw=least_kw,
         **options,
     )
 
@@ -68,17 +67,12 @@ def placements(data):
     yield Check(f"Modena, {pressure} m, 1", kw, found.power_kw, 5e-3, digits=3), (pipe,), found
 
 
-def five_with_least_power(data):
-    """kW from five turbines at 12 m, where each must make the default least power."""
-    return _ideal(data, "jowitt-xu.inp", 5, 12, least_kw=0.05).power_kw
-
-
 def pirard(data):
     """Pirard's discharge heuristic, with ideal turbines and then with real ones; and one real."""
     model = data / "networks" / "jowitt-xu.inp"
     as_paper = {"curves": "barbarelli", "generator_efficiency": 1, "min_pressure_m": 12}
     return (
-        _ideal(data, model.name, 4, 12, 0.05, method="discharge"),
+        _ideal(data, model.name, 4, 12, method="discharge"),
         tailrace.place(model, turbines=4, method="discharge", **as_paper),
         tailrace.place(model, turbines=1, method="discharge", **as_paper),
     )

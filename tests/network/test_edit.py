@@ -7,7 +7,7 @@ from inp_models import CLEAN, DAILY, inp, model_of, named
 from tailrace.network.edit import Editor
 from tailrace.network.model import open_model
 from tailrace.network.run import simulate
-from tailrace.network.turbine import add_turbine, gpv_curve, open_pipe_end
+from tailrace.network.turbine import add_turbine, gpv_curve
 
 FLOWS = np.array([0.005, 0.010, 0.015])
 HEADS = np.array([8.0, 20.0, 40.0])
@@ -15,7 +15,10 @@ HEADS = np.array([8.0, 20.0, 40.0])
 
 def with_turbine_in_first_pipe(model, pipe="P1"):
     editor = Editor(model)
-    end = open_pipe_end(editor, pipe, "J1")
+    editor.add_junction(
+        end := editor.new_id(pipe, "_end"), 10.0, model.nodes.xy[model.nodes.index["J1"]].tolist()
+    )
+    editor.repoint(pipe, end=end)
     curve = gpv_curve(FLOWS, HEADS)
     return editor, add_turbine(editor, pipe, (end, "J1"), curve, diameter=0.2, elevation=10)
 

@@ -31,11 +31,12 @@ def jowitt_xu(shared_data):
 
 @pytest.mark.parametrize("pressure", BEST_KW)
 def test_best_reaches_the_reference(jowitt_xu, pressure):
-    """The reference sets no least power: its fifth turbine makes none, and only shuts pipe 28."""
-    result = placed(jowitt_xu, 5, pressure, least_power_kw=0)
+    """The reference's fifth turbine makes no power, and only shuts pipe 28."""
+    result = placed(jowitt_xu, 5, pressure)
     assert [point.power_kw for point in result.by_count] == pytest.approx(BEST_KW[pressure], 1e-3)
     assert links_of(result) == SEQUENCE
-    assert result.turbines[-1].power_kw < 1e-3
+    assert [turbine.shut for turbine in result.turbines] == [False] * 4 + [True]
+    assert min(turbine.power_kw for turbine in result.turbines[:4]) >= 0.05
     assert result.solves <= 400
     assert result.failed_solves == 0
     again = Rerun(result.exported)
@@ -46,12 +47,11 @@ def test_best_reaches_the_reference(jowitt_xu, pressure):
 
 
 def test_each_turbine_makes_the_least_useful_power(jowitt_xu):
-    result = placed(jowitt_xu, 5, 20)
-    powers = [point.power_kw for point in result.by_count]
-    assert powers[:4] == pytest.approx(BEST_KW[20][:4], 1e-3)
-    assert BEST_KW[20][3] + 0.1 < powers[4] < BEST_KW[20][4]
-    assert min(turbine.power_kw for turbine in result.turbines) == pytest.approx(0.05, abs=1e-3)
-    assert any("plain valve" in warning for warning in result.warnings)
+    """Pipe 30's turbine makes 0.7 kW if it is free to, so this limit binds or rules it out."""
+    result = placed(jowitt_xu, 4, 20, least_power_kw=1.5)
+    built = [turbine.power_kw for turbine in result.turbines if not turbine.shut]
+    assert min(built) > 1.5 * 0.98
+    assert BEST_KW[20][2] * 0.999 < result.power_kw < BEST_KW[20][3]
 
 
 def test_modena(shared_data):

@@ -53,10 +53,13 @@ class Engine:
         return int(self._api.getcount(self._code(f"{what}COUNT")))
 
     def nodes(self, name: str) -> Floats:
-        return np.array(self._api.getnodevalues_numpy(self._code(name)), dtype=float)
+        # The binding's `_numpy` variants never free their arrays.
+        values = self._api.getnodevalues(self._code(name))
+        return np.fromiter(values, float, len(values))
 
     def links(self, name: str) -> Floats:
-        return np.array(self._api.getlinkvalues_numpy(self._code(name)), dtype=float)
+        values = self._api.getlinkvalues(self._code(name))
+        return np.fromiter(values, float, len(values))
 
     def link(self, index: int, name: str) -> float:
         return float(self._api.getlinkvalue(index + 1, self._code(name)))

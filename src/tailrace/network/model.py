@@ -37,8 +37,6 @@ class Nodes:
     emitter: Floats
     leak_fixed: Floats
     leak_variable: Floats
-    min_level: Floats  # m above the elevation, of a tank
-    max_level: Floats
     tank_diameter: Floats  # m
     xy: Floats  # a row for each node, in the map's units; NaN where the file gives none
 
@@ -99,7 +97,6 @@ class Model:
     viscosity: float  # m²/s
     specific_gravity: float
     emitter_exponent: float
-    emitter_backflow: bool  # whether emitters draw water in under negative pressure
     pressure_demand: PressureDemand | None  # None where demands are fixed
     pump_efficiency: float  # a share, of pumps without an efficiency curve
     duration: float  # s; 0 for a steady state
@@ -147,7 +144,6 @@ def _read(engine: epanet.Engine, file: NamedBytes, cleaned: Cleaned) -> Model:
         viscosity=engine.option("SP_VISCOS") * _WATER_VISCOSITY,
         specific_gravity=gravity,
         emitter_exponent=engine.option("EMITEXPON"),
-        emitter_backflow=bool(engine.option("EMITBACKFLOW")),
         pressure_demand=demand if follows else None,
         pump_efficiency=engine.option("GLOBALEFFIC") / 100,
         duration=float(engine.seconds("DURATION")),
@@ -179,8 +175,6 @@ def _nodes(engine: epanet.Engine, cleaned: Cleaned, scale: Scale, links: Links) 
         emitter=engine.nodes("EMITTER") * emitter_unit,
         leak_fixed=leak("LEAK_AREA"),
         leak_variable=leak("LEAK_EXPAN"),
-        min_level=engine.nodes("MINLEVEL") * scale.length,
-        max_level=engine.nodes("MAXLEVEL") * scale.length,
         tank_diameter=engine.nodes("TANKDIAM") * scale.length,
         xy=np.array([drawn[name][-1] if name in drawn else (np.nan, np.nan) for name in ids]),
     )

@@ -30,7 +30,6 @@ _FLOWS = (
 class Scale:
     """The SI value of one of the file's units. Multiply to read, divide to write."""
 
-    flow_unit: str
     flow: float  # m³/s
     length: float  # m, also of elevation and head
     diameter: float  # m
@@ -50,7 +49,7 @@ def scale_of(flow_code: int, pressure_code: int, specific_gravity: float, darcy:
     length = FOOT if us else 1.0
     psi = FOOT / (_PSI_PER_FOOT * specific_gravity)
     return Scale(
-        *_FLOWS[flow_code],
+        flow=_FLOWS[flow_code][1],
         length=length,
         diameter=FOOT / 12 if us else 1e-3,
         pressure=(psi, psi / _KPA_PER_PSI, 1.0, psi / _BAR_PER_PSI, FOOT)[pressure_code],

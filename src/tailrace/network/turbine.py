@@ -88,24 +88,6 @@ def add_turbine(
     return Assembly(name, nodes[0], nodes[1], series, curve_name, nodes[-1], back)
 
 
-def open_pipe_end(editor: Editor, pipe: str, node: str) -> str:
-    """Part a pipe from the node at one of its ends, and return the junction that it now ends at.
-
-    A turbine, and any bypass, then go between that junction and the node.
-    """
-    nodes, links = editor.model.nodes, editor.model.links
-    link, at = links.index[pipe], nodes.index[node]
-    other = links.start[link] + links.end[link] - at
-    junction = editor.new_id(pipe, "_end")
-    xy = nodes.xy[at] + 0.2 * (nodes.xy[other] - nodes.xy[at])
-    editor.add_junction(junction, float(nodes.elevation[at]), xy.tolist())
-    if links.start[link] == at:
-        editor.repoint(pipe, start=junction)
-    else:
-        editor.repoint(pipe, end=junction)
-    return junction
-
-
 def _beside(xy: tuple[Floats, Floats] | None, share: float) -> list[float] | None:
     """A point that far from one node to the other, and to one side, clear of the bypass."""
     if xy is None:

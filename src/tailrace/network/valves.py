@@ -40,9 +40,13 @@ class ValveRecord:
         return self.model.links.ids[self.link]
 
     @property
+    def shut(self) -> bool:
+        return not (self.flow > _LEAST_FLOW).any()
+
+    @property
     def idle(self) -> str | None:
         """Why there is no energy here, if there is none."""
-        if not (self.flow > 0).any():
+        if self.shut:
             return "shut, or passes no water, for the whole run"
         if not ((self.flow > 0) & (self.head > 0)).any():
             if ((self.flow > 0) & (self.head < 0)).any():

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tailrace.network.soundness import listed
-from tailrace.placement.planner import Plan, Planner
+from tailrace.placement.planner import AT_LEAST_POWER, Plan, Planner
 from tailrace.placement.results import Turbine
 from tailrace.units import LPS
 
 _SHIFT = 0.1  # of the whole supply; a reservoir whose outflow changes by more is named
-_AT_LEAST_POWER = 1.05
 
 
 def why_none(planner: Planner, plan: Plan) -> tuple[str, int | None]:
@@ -81,12 +80,15 @@ def cautions(
     if fewer:
         yield f"{min(fewer)} turbines give as much as these {len(turbines)}. Ask for that many."
     for turbine in turbines:
-        if turbine.power_kw < 1e-3:
-            yield f"Pipe {turbine.link} needs only a valve, to send water to the other turbines."
-        elif turbine.power_kw < _AT_LEAST_POWER * assumptions.least_power_kw and turbines[1:]:
+        if turbine.shut:
+            yield (
+                f"Pipe {turbine.link} gets no turbine: shutting it sends water to the others and "
+                "gives more. Check that supply can do without it."
+            )
+        elif turbine.power_kw < AT_LEAST_POWER * assumptions.least_power_kw and turbines[1:]:
             yield (
                 f"The turbine in pipe {turbine.link} makes only the least useful power. A plain "
-                "valve there may do more for the others: set least_power_kw to 0 to see."
+                "valve there may serve as well, for less money."
             )
         elif not turbine.pumps:
             yield f"No pump of the catalogue generates at the flow and head in pipe {turbine.link}."

@@ -34,6 +34,7 @@ _PROOF_WORK = 11_000  # links × steps in the programme that sets the orders
 _SEARCH_WORK = 120_000  # links × steps × solves for each number of turbines
 _BRANCH_EFFORT = 4  # the paper's searches may take this many times the solves of `best`
 _AS_GOOD = 0.99
+AT_LEAST_POWER = 1.05  # a turbine under this many times the least power is held up by that limit
 _SETS_PROVEN = 3  # of each size, at the most
 _QUICK_REPLAY = 100_000  # links × steps of the run
 
@@ -92,7 +93,7 @@ class Planner:
         self._stage = self.held_stage or (stage, done, total)
         self.tally.tick()
 
-    def _judge(self, groups: Groups, limits: Limits) -> Judge:
+    def _judge(self, groups: Groups, limits: Limits, may_shut: bool = False) -> Judge:
         known = self._judges.get(groups.typical.size)
         cycle = known.problem.cycle if known else cycle_of(self.model, self.today, groups)
         margin = 0.2 * TANK_TOLERANCE * cycle.tank_area / (self.model.duration or DAY) / LPS
@@ -101,7 +102,7 @@ class Planner:
             self._pipes,
             *limits.room(self.today, groups),
             np.maximum(margin, 1e-4),
-            self.assumptions.least_power_kw,
+            0.0 if may_shut else self.assumptions.least_power_kw,
             self.sizer,
         )
         if known:
@@ -233,6 +234,21 @@ class Planner:
                 scheme = prover.prove(spots)
                 if scheme and (held is None or scheme.value > held.value):
                     plan.schemes[count] = scheme
+            if count > 1 and count in plan.schemes and self.sizer.ideal:
+                plan.schemes[count] = self._with_pipes_shut(plan.schemes[count], *limits)
+
+    def _with_pipes_shut(self, scheme: Scheme, limits: Limits, aims: Limits) -> Scheme:
+        """A turbine that only just makes the least power may do more good as a shut pipe."""
+        least = self.assumptions.least_power_kw
+        if scheme.replay.turbine_kw.min() >= AT_LEAST_POWER * least:
+            return scheme
+        judge = self._judge(self._fine, aims, may_shut=True)
+        prover = Prover(self.model, self.today, self._fine, judge, limits, aims, self._slow, [])
+        other = prover.prove(tuple(sorted(station.spot for station in scheme.replay.stations)))
+        if other is None or other.value <= scheme.value:
+            return scheme
+        sites = zip(other.replay.duties, other.replay.turbine_kw, strict=True)
+        return other if all(duty.record.shut or kw >= least for duty, kw in sites) else scheme
 
 
 def _leaders(judge: Judge) -> dict[int, Leaders]:

@@ -24,6 +24,7 @@ class Turbine:
     head_m: float  # across the site: turbine and series valve together
     power_kw: float  # electrical; for an ideal turbine, its efficiency × the hydraulic power
     energy_kwh_year: float
+    shut: bool  # no turbine is built: the pipe is only shut, which sends water to the others
     bypass_share: float  # of the site's water, that which goes round the turbine
     design: Design | None  # size and money of the machine; None for an ideal turbine
     investment: float  # an ideal turbine is priced as a machine of its mean duty

@@ -313,7 +313,8 @@ def _screening(result: Screening) -> Lines:
 
 
 def _placement(result: Placement) -> Lines:
-    a, links = result.assumptions, [turbine.link for turbine in result.turbines]
+    a, links = result.assumptions, [turbine.link for turbine in result.turbines if not turbine.shut]
+    shut = "".join(f", and shut pipe {t.link}" for t in result.turbines if t.shut)
     if not links:
         yield "No turbine is placed."
         yield result.no_placement or ""
@@ -321,7 +322,8 @@ def _placement(result: Placement) -> Lines:
         ideal = "" if a.ideal_efficiency == "none" else "ideal "
         yield (
             f"Put {counted(len(links), f'{ideal}turbine')} at link{'s' * (len(links) > 1)} "
-            f"{', '.join(links)}: {number(result.power_kw)} kW, {energy(result.energy_kwh_year)}."
+            f"{', '.join(links)}{shut}: {number(result.power_kw)} kW, "
+            f"{energy(result.energy_kwh_year)}."
         )
         yield (
             f"Money: NPV {money(result.npv, a.currency)} over {counted(a.years, 'year')} on an "

@@ -72,7 +72,7 @@ class Cells:
 
     def merged(self, labels: Labels) -> "Cells":
         """One cell for each label. Power grows as the square of flow, so flow is the RMS."""
-        weight = np.bincount(labels, self.weight)
+        weight = np.bincount(labels, self.weight).astype(float, copy=False)
         used = weight > 0
 
         def mean(values: Floats) -> Floats:
@@ -102,12 +102,12 @@ def cluster(steps: Cells, count: int) -> Labels:
     x, y = np.sqrt(steps.flow / flow), 0.7 * np.sqrt(steps.head / head)
     # Steps that share a square of a fine grid move together, which bounds the work of splitting.
     squares = _rank(x) * _GRID + _rank(y)
-    weight = np.bincount(squares, steps.weight)
+    weight = np.bincount(squares, steps.weight).astype(float, copy=False)
     used = np.flatnonzero(weight)
     centres = [np.bincount(squares, steps.weight * v)[used] / weight[used] for v in (x, y)]
     of_square = np.zeros(weight.size, np.intp)
     of_square[used] = _split(centres[0], centres[1], weight[used], count)
-    labels = of_square[squares]
+    labels: Labels = of_square[squares]
     # Whether the electrical layout can regulate at all is decided at the extremes.
     extremes = {int(np.argmax(a * x + b * y)) for a, b in _DIRECTIONS}
     labels[sorted(extremes)] = labels.max() + 1 + np.arange(len(extremes))
