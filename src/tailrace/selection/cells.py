@@ -76,7 +76,7 @@ class Cells:
         used = weight > 0
 
         def mean(values: Floats) -> Floats:
-            return np.bincount(labels, self.weight * values)[used] / weight[used]
+            return np.asarray(np.bincount(labels, self.weight * values)[used] / weight[used])
 
         return Cells(
             np.sqrt(mean(self.flow**2)),
