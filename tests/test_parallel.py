@@ -73,7 +73,7 @@ def test_jobs_below_one_are_refused():
 
 def test_dask_missing_is_a_message(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"tailrace\[cluster\]"), workers(scheduler=""):
+    with pytest.raises(InputError, match=r'"\.\[cluster\]"'), workers(scheduler=""):
         pass
 
 

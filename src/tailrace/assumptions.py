@@ -166,10 +166,10 @@ class Assumptions(BaseModel):
     search_upper_limit: bool = _setting(
         False, "Regulation", "Search the upper limit too, from 1 to 2.5, and pay for its generator"
     )
-    min_speed_ratio: Annotated[Positive, Field(ge=0.05, le=1)] = _setting(
+    min_speed_ratio: Annotated[float, _Numeric, Field(ge=0.05, le=1)] = _setting(
         0.5, "Regulation", "The slowest an inverter runs the machine", "× nominal"
     )
-    max_speed_ratio: Annotated[Positive, Field(ge=1, le=5)] = _setting(
+    max_speed_ratio: Annotated[float, _Numeric, Field(ge=1, le=5)] = _setting(
         1.2, "Regulation", "The fastest an inverter runs the machine", "× nominal"
     )
     max_speed_rpm: Speed | Literal["none"] = _setting(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place, the cause and the remedy.
+    """Bad input. The message says where it is, what is wrong and how to put it right.
 
     `field` is the option or setting that settles it (`flow_unit`, `price`), so that a form can
     show the message beside it. `choices` are the values that the field could take.
@@ -18,3 +18,12 @@ class InputError(ValueError):
 
 class NoEnergyError(InputError):
     """A record in which water never flows through a pressure drop, as at a shut valve."""
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """A few of many names, for a message.
+
+    >>> listed(["a", "b", "c"], most=2)
+    'a, b and 1 more'
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")

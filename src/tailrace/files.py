@@ -1,6 +1,7 @@
 """Users' files on the way in and on the way out."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -25,6 +26,22 @@ Source: TypeAlias = str | os.PathLike[str] | NamedBytes
 def source_name(source: Source) -> str:
     """The file name to show in messages, without its folder."""
     return source.name if isinstance(source, NamedBytes) else Path(source).name or str(source)
+
+
+def is_model(source: Source) -> bool:
+    """Whether the file is named as an EPANET model."""
+    return source_name(source).lower().endswith(".inp")
+
+
+def has_model_sections(start: bytes) -> bool:
+    r"""Whether a file of any name and encoding starts as an EPANET model does.
+
+    >>> [has_model_sections("[JUNCTIONS]\n".encode(code)) for code in ("utf-8-sig", "utf-16")]
+    [True, True]
+    >>> has_model_sections(b"Time,Flow [pipes]\n")
+    False
+    """
+    return bool(re.search(rb"(?im)^[^\w\n]*\[(JUNCTIONS|PIPES)\]", start.replace(b"\0", b"")))
 
 
 def load(source: Source, limit_bytes: int) -> NamedBytes:

@@ -27,7 +27,6 @@ R = TypeVar("R")
 
 CONNECT_SECONDS = 10.0  # how long to wait for a scheduler, and then for its first worker
 _POLL_SECONDS = 0.5  # how often a wait reports progress, which is the caller's chance to cancel
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -107,6 +106,12 @@ def ordered_map(
         ) from None
 
 
+def limit_threads() -> None:
+    """A worker is one core's work, and more BLAS threads only fight each other."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
 @contextmanager
 def interrupts_held() -> Iterator[None]:
     """A worker that starts in this block is deaf to Ctrl-C from birth, where the system allows."""
@@ -126,9 +131,7 @@ def _processes(jobs: int) -> Iterator[Workers]:
     from concurrent.futures import ProcessPoolExecutor
 
     jobs = min(jobs, 61) if os.name == "nt" else jobs  # the most that Windows can wait on
-    # Workers inherit these. Each is one core's work, and more threads only fight each other.
-    for name in _THREAD_LIMITS:
-        os.environ.setdefault(name, "1")
+    limit_threads()  # workers inherit it
     executor = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield Workers(executor, jobs)
@@ -165,8 +168,8 @@ def _cluster(address: str) -> Iterator[Workers]:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask, which is not installed. Install Tailrace with its cluster "
-            "extra (tailrace[cluster]), or use --jobs for local processes.",
+            "--scheduler needs Dask, which is not installed. In a clone of Tailrace, run "
+            '`pip install ".[cluster]"`, or use --jobs for local processes.',
             field="scheduler",
         ) from None
 

@@ -22,6 +22,7 @@ YEAR = HOURS_PER_YEAR * HOUR
 LPS = 1e-3  # m³/s in one L/s
 KW = 1e3  # W in one kW
 FOOT = 0.3048  # m
+GALLON = 3.785411784e-3  # m³ in a US gallon
 
 
 def kwh_year(mean_power: Values) -> Values:

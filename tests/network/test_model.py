@@ -3,6 +3,7 @@ import os
 import pickle
 import re
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from inp_models import CLEAN, CLEAN_HEAD, CLEAN_KWH_YEAR, DAILY, inp, model_of, named
 
 from tailrace.errors import InputError
+from tailrace.network.engine import EngineError, opened
 from tailrace.network.model import open_model
 from tailrace.network.run import simulate
 from tailrace.network.text import read_text
@@ -252,3 +254,14 @@ def test_an_item_that_epanet_would_drop_is_refused(more, told):
 def test_the_unread_end_of_a_line_is_told():
     (warning,) = model_of(more="[EMITTERS]\nJ2 1 J3 2").warnings
     assert "ignored, as EPANET ignores it: 'J3 2' on line" in warning
+
+
+def test_the_engine_reports_from_a_temporary_folder_with_accents(tmp_path, monkeypatch):
+    folder, here, report = tmp_path / "José 水", Path.cwd(), []
+    folder.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    text = "[JUNCTIONS]\nJ1 0\n[RESERVOIRS]\nR 9\n[PIPES]\nP1 R J9 1 1 1\n[END]\n"
+    with pytest.raises(EngineError), opened(text, report):
+        pass
+    assert any("undefined node" in line for line in report)
+    assert Path.cwd() == here and list(folder.iterdir()) == []

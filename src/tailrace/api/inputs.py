@@ -10,7 +10,7 @@ import numpy as np
 
 from tailrace.assumptions import Assumptions
 from tailrace.errors import InputError
-from tailrace.files import NamedBytes, Source, source_name
+from tailrace.files import NamedBytes, Source, is_model
 from tailrace.machine.measured import Prototype, fit_prototype
 from tailrace.machine.pump import Catalogue, TurbinePoints
 from tailrace.plant.site import Site
@@ -22,7 +22,7 @@ from tailrace.settings import resolve
 SiteSource: TypeAlias = Any
 
 _LOG_OPTIONS = tuple(option.name for option in fields(LogOptions))
-_ARRAYS = {"flow_lps": "Flow (L/s)", "head_m": "Head (m)", "downstream_m": "Downstream (m)"}
+ARRAYS = {"flow_lps": "Flow (L/s)", "head_m": "Head (m)", "downstream_m": "Downstream (m)"}
 
 
 def number(value: object, field: str, least: float, most: float, unit: str = "") -> float:
@@ -61,10 +61,6 @@ def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike | NamedBytes)
 
 
-def is_model(source: Source) -> bool:
-    return source_name(source).lower().endswith(".inp")
-
-
 class Options:
     """A call's keyword arguments, sorted into those that say what to read and the assumptions.
 
@@ -75,7 +71,7 @@ class Options:
         rest = {name: value for name, value in given.items() if value is not None}
         if "layout" in rest:
             rest["layouts"] = rest.pop("layout")
-        self._arrays = {name: rest.pop(name) for name in _ARRAYS if name in rest}
+        self._arrays = {name: rest.pop(name) for name in ARRAYS if name in rest}
         self._log = {name: rest.pop(name) for name in _LOG_OPTIONS if name in rest}
         self._valve, self._tariff = rest.pop("valve", None), rest.pop("tariff", None)
         self._catalogue, self._prototype = rest.pop("catalogue", None), rest.pop("prototype", None)
@@ -92,7 +88,7 @@ class Options:
         given |= {"prototype": self._prototype, **self._log, **self._arrays}
         for name in [*names, *(_LOG_OPTIONS if "log" in names else ())]:
             if given.get(name) is not None:
-                flag = name if name in _ARRAYS else f"--{name.replace('_', '-')}"
+                flag = name if name in ARRAYS else f"--{name.replace('_', '-')}"
                 raise InputError(f"{flag} does not apply: {because}. Leave it out.", name)
 
     def log_options(self) -> LogOptions:
@@ -129,7 +125,7 @@ class Options:
         if source is None:
             self.refuse("valve", because="the site is given as arrays")
             return self._site_from_arrays()
-        self.refuse(*_ARRAYS, because="the site is given as a file or a table")
+        self.refuse(*ARRAYS, because="the site is given as a file or a table")
         sources = [source] if is_file(source) else source
         from_files = isinstance(sources, list | tuple) and all(map(is_file, sources))
         if from_files and any(map(is_model, sources)):
@@ -193,7 +189,7 @@ class Options:
                 "one DataFrame, or pass their values."
             )
         rows = max(lengths.values(), default=1)
-        frame = pd.DataFrame({_ARRAYS[n]: np.broadcast_to(v, rows) for n, v in columns.items()})
+        frame = pd.DataFrame({ARRAYS[n]: np.broadcast_to(v, rows) for n, v in columns.items()})
         if time is not None:
             frame["Time"] = pd.Series(time).array
         return read_frame(frame, self.log_options())

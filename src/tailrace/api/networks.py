@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tailrace.api.inputs import Options, is_file, number
+from tailrace.api.inputs import ARRAYS, Options, is_file, number
 from tailrace.files import Source
 
 if TYPE_CHECKING:
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from tailrace.placement.results import Placement
     from tailrace.screening.results import Screening
     from tailrace.selection.design import Design
-
-_ARRAYS = ("flow_lps", "head_m", "downstream_m")
 
 
 def _jobs(jobs: object) -> int:
@@ -33,7 +31,7 @@ def screen(
     progress: Callable[[str, int, int], None] | None = None,
     **options: Any,
 ) -> Screening:
-    """Rank many sites: logs, folders of logs, and every PRV of each model.
+    """Rank the sites in some logs, folders and models. Each of a model's PRVs is a site.
 
     A file that fails is listed in `failed` and does not stop the rest. `progress` is called with
     a stage's name, the number done and the total. `options` are as for `select`.
@@ -43,7 +41,7 @@ def screen(
     chosen = Options(options)
     chosen.refuse("valve", because="a screening takes `valves`")
     chosen.refuse("tariff", because="a fleet takes its tariff from the setting hourly_prices")
-    chosen.refuse(*_ARRAYS, because="a screening takes files")
+    chosen.refuse(*ARRAYS, because="a screening takes files")
     files: Any = [sources] if is_file(sources) else sources
     return screening.screen(
         list(files),
@@ -90,7 +88,7 @@ def place(
     }
     given = options | {name: value for name, value in named.items() if value is not None}
     chosen = Options(given, {"objective": "energy"})
-    chosen.refuse("log", "valve", *_ARRAYS, because="placement works on a whole model")
+    chosen.refuse("log", "valve", *ARRAYS, because="placement works on a whole model")
     chosen.refuse("tariff", because="placement takes its tariff from the setting hourly_prices")
     chosen.refuse("prototype", because="placement sizes its turbines from the market")
     return placing.place(

@@ -14,7 +14,7 @@ from tailrace.cli.paths import check_writable, to_path
 from tailrace.cli.progress import progress
 from tailrace.cli.request import Request, only
 from tailrace.errors import InputError
-from tailrace.files import load
+from tailrace.files import is_model, load
 
 SOME_FAILED = 1
 _MOST_JOBS = 8  # each holds its own NumPy and pandas, a few hundred MB
@@ -42,7 +42,6 @@ def screen(typed: Typed) -> int:
     the rest, and makes the exit code 1.
     """
     request = Request.of(typed, "There is nothing to screen. Name logs, folders or .inp models.")
-    from tailrace.api.inputs import is_model
     from tailrace.screening.sources import gather
 
     members = [member.source for member in gather(request.files).members]

@@ -2,17 +2,15 @@
 
 import glob
 import os
-import re
+import secrets
 import sys
-import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from tailrace.errors import InputError
-from tailrace.files import NamedBytes, Source, check_outputs
+from tailrace.files import NamedBytes, Source, check_outputs, has_model_sections
 
 _STDIN_LIMIT = 10**9  # bytes, as for a file
-_MODEL = re.compile(rb"^\s*\[(JUNCTIONS|PIPES)\]", re.IGNORECASE | re.MULTILINE)
 
 
 def to_path(name: str) -> Path:
@@ -51,7 +49,7 @@ def _standard_input() -> NamedBytes:
     data = sys.stdin.buffer.read(_STDIN_LIMIT + 1)
     if len(data) > _STDIN_LIMIT:
         raise InputError("Standard input is over the limit of 1,000 MB. Use a smaller file.")
-    is_model = _MODEL.search(data[:1_000_000].replace(b"\0", b""))
+    is_model = has_model_sections(data[:1_000_000])
     return NamedBytes("stdin.inp" if is_model else "stdin", data)
 
 
@@ -62,7 +60,7 @@ def check_writable(outputs: Sequence[Path], folder: Path | None, inputs: Iterabl
     try:
         if (at := folder) is not None:
             _check_folder(at, outputs, inputs)
-        names = [os.path.realpath(path) for path in outputs]
+        names = [os.path.normcase(os.path.realpath(path)) for path in outputs]
         for at, name in zip(outputs, names, strict=True):
             if names.count(name) > 1:
                 raise InputError(f"{at}: two outputs have this name. Give each its own.")
@@ -84,7 +82,14 @@ def _check_file(path: Path, piped: bool) -> None:
         if piped and _is_standard_input(path):
             raise InputError(f"{path}: this is one of the inputs. Choose another output name.")
         path.open("r+b").close()  # fails where it is read-only, or open in Excel
-    tempfile.TemporaryFile(dir=path.absolute().parent).close()
+    _try_writing_in(path.absolute().parent)
+
+
+def _try_writing_in(folder: Path) -> None:
+    """On Windows, `tempfile` takes a refusal for a name in use, and goes on trying others."""
+    trial = folder / f".{secrets.token_hex(4)}.part"
+    trial.touch(exist_ok=False)
+    trial.unlink()
 
 
 def _is_standard_input(path: Path) -> bool:
@@ -107,4 +112,4 @@ def _check_folder(folder: Path, outputs: Sequence[Path], inputs: Sequence[Source
                 f"--figures {folder}: the input {Path(source).name} is in this folder, where "
                 "figures replace files. Give the figures a folder of their own."
             )
-    tempfile.TemporaryFile(dir=nearest).close()
+    _try_writing_in(nearest)

@@ -7,6 +7,7 @@ from tailrace.cli import flags
 from tailrace.cli.parser import Typed
 from tailrace.cli.request import Request
 from tailrace.errors import InputError
+from tailrace.files import is_model
 
 _NO_SITE = "No site is given. Name a log, or an EPANET model with --valve."
 
@@ -42,8 +43,6 @@ def evaluate(typed: Typed) -> None:
 
 
 def _check_export(request: Request) -> None:
-    from tailrace.api.inputs import is_model
-
     if request.outputs.export and not is_model(request.files[0]):
         raise InputError(
             "--export writes a model, and the site is a log. Give an .inp with --valve, or leave "

@@ -55,7 +55,7 @@ class Market:
 
 
 def _hull(points: Floats) -> Floats:
-    """Andrew's monotone chain. Importing SciPy's hull would take longer than a whole map."""
+    """Andrew's monotone chain. It is written here so that a map need not import SciPy."""
     ordered = sorted(set(map(tuple, points.tolist())))
     hull: list[tuple[float, ...]] = []
     for sweep in (ordered, ordered[::-1]):

@@ -6,7 +6,7 @@ import re
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, chdir, contextmanager, suppress
+from contextlib import ExitStack, chdir, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ LINK_KINDS = ("pipe", "pipe", "pump", "PRV", "PSV", "PBV", "FCV", "TCV", "GPV", 
 CHECK_VALVE = 0  # the code of the first kind of pipe
 FORMULAS = ("H-W", "D-W", "C-M")
 
-# EPANET's parser keeps its place in a global, and the web app runs in threads.
+# EPANET's parser keeps its place in a global, so threads take turns at it.
 _PARSER = threading.Lock()
 
 
@@ -131,7 +131,10 @@ def opened(text: str, report: list[str] | None = None) -> Iterator[Engine]:
             _create_project(api)
             stack.callback(api.deleteproject)
             stack.callback(api.close)
-            engine._checked(api.openfrombuffer(text, "", report_path, ""))
+            # On Windows, EPANET cannot open a path with accents, as in many a user's own folder.
+            with nullcontext() if report_path.isascii() else chdir(folder):
+                name = report_path if report_path.isascii() else Path(report_path).name
+                engine._checked(api.openfrombuffer(text, "", name, ""))
         _restate_pump_power(api, EpanetConstants, text)
         engine._checked(api.openH())
         stack.callback(api.closeH)

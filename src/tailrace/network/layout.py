@@ -21,7 +21,6 @@ class NetworkMap:
     node_kinds: tuple[str, ...] = field(repr=False)  # junction, reservoir or tank
     node_xy: Floats = field(repr=False)  # a row for each node
     link_ids: tuple[str, ...] = field(repr=False)
-    link_kinds: tuple[str, ...] = field(repr=False)  # pipe, pump, PRV, PSV and so on
     link_lines: tuple[Floats, ...] = field(repr=False)  # from start to end, a point a row
     schematic: bool  # True where the file has no coordinates, so that they were made up
 
@@ -46,7 +45,6 @@ def network_map(model: Model) -> NetworkMap:
         node_kinds=tuple(nodes.kind.tolist()),
         node_xy=xy,
         link_ids=links.ids,
-        link_kinds=tuple(links.kind.tolist()),
         link_lines=tuple(
             np.vstack([ends[0], bends[i], ends[1]]) if i in bends else ends
             for i, ends in enumerate(straight)

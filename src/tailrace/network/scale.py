@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from tailrace.units import DAY, FOOT, HOUR
+from tailrace.units import DAY, FOOT, GALLON, HOUR
 
-_GALLON = 3.785411784e-3  # m³
 _PSI_PER_FOOT = 0.4333  # EPANET's own roundings, so that a setting means what it means there
 _KPA_PER_PSI = 6.895
 _BAR_PER_PSI = 0.068948
@@ -13,8 +12,8 @@ _HORSEPOWER = 745.7  # W
 # In the order of EPANET's codes. The first five bring feet and inches with them.
 _FLOWS = (
     ("CFS", FOOT**3),
-    ("GPM", _GALLON / 60),
-    ("MGD", 1e6 * _GALLON / DAY),
+    ("GPM", GALLON / 60),
+    ("MGD", 1e6 * GALLON / DAY),
     ("IMGD", 4546.09 / DAY),
     ("AFD", 43560 * FOOT**3 / DAY),
     ("LPS", 1e-3),

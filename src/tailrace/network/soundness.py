@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailrace.errors import InputError
+from tailrace.errors import listed as listed
 from tailrace.network import engine as epanet
 from tailrace.network.model import ACTIVE, CLOSED, VALVE_KINDS, Model
 from tailrace.network.refusals import restore
@@ -43,15 +44,6 @@ def clock(seconds: float) -> str:
     """
     minutes, second = divmod(int(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
-
-
-def listed(names: list[str], most: int = 5) -> str:
-    """A few of many IDs.
-
-    >>> listed(["a", "b", "c"], most=2)
-    'a, b and 1 more'
-    """
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
 
 
 class Inspector:

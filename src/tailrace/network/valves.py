@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailrace.errors import InputError, NoEnergyError
+from tailrace.errors import InputError, NoEnergyError, listed
 from tailrace.network.model import ACTIVE, VALVE_KINDS, Model
 from tailrace.network.run import Run, simulate
-from tailrace.network.soundness import listed
 from tailrace.plant.site import Reading, Site
 from tailrace.units import DAY, HOUR, Floats
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tailrace.errors import InputError
+from tailrace.errors import InputError, listed
 from tailrace.readers import names
 from tailrace.readers.channels import Channel
 from tailrace.readers.options import LogOptions
@@ -24,9 +24,8 @@ _WHAT = {
 }
 
 
-def listed(choices: list[str]) -> str:
-    more = f" and {len(choices) - 12} more" if len(choices) > 12 else ""
-    return ", ".join(f"'{choice}'" for choice in choices[:12]) + more
+def _quoted(choices: list[str]) -> str:
+    return listed([f"'{choice}'" for choice in choices], 12)
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Chooser:
 
     def ambiguous(self, role: str, choices: list[str]) -> InputError:
         return InputError(
-            f"{self.files}: {_WHAT[role]} could be any of {listed(choices)}. "
+            f"{self.files}: {_WHAT[role]} could be any of {_quoted(choices)}. "
             f"Name one with --{role}.",
             role,
             choices,
@@ -87,7 +86,7 @@ class Chooser:
             choices = self.offer(self.channels)
             raise InputError(
                 f"{self.files}: there is no column, sheet or channel '{text}' with numbers. "
-                f"Give --{role} one of {listed(choices)}.",
+                f"Give --{role} one of {_quoted(choices)}.",
                 role,
                 choices,
             )
@@ -162,7 +161,7 @@ class Chooser:
             return tuple(unknown)
         choices = self.offer(free)
         raise InputError(
-            f"{self.files}: no column is named as a flow among {listed(choices) or 'those left'}. "
+            f"{self.files}: no column is named as a flow among {_quoted(choices) or 'those left'}. "
             "Name it with --flow.",
             "flow",
             choices,
@@ -174,7 +173,7 @@ class Chooser:
             channel.table.numbers(channel.field, large=True)
         free = [c for c in self.channels if c not in taken and c.role not in ("flow", "volume")]
         choices = self.offer(free)
-        among = f" among {listed(choices)}" if choices else ""
+        among = f" among {_quoted(choices)}" if choices else ""
         for have, role in (("upstream", "downstream"), ("downstream", "upstream")):
             if have in picks:
                 return InputError(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from tailrace.readers.cells import fold
-from tailrace.units import DAY, FOOT, GRAVITY, HOUR, SPECIFIC_WEIGHT
+from tailrace.units import DAY, FOOT, GALLON, GRAVITY, HOUR, SPECIFIC_WEIGHT
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,6 @@ FLOW_CHOICES = ("L/s", "m3/h", "L/min", "m3/s", "m3/d", "ML/d", "gpm", "MGD", "c
 VOLUME_CHOICES = ("m3", "L", "ML", "gal", "ft3")
 HEAD_CHOICES = ("m", "bar", "kPa", "MPa", "psi", "ft")
 
-_GALLON = 3.785411784e-3
 _IMPERIAL = 4.54609e-3
 _PASCAL = 1 / SPECIFIC_WEIGHT
 _PSI = 6894.757293 * _PASCAL
@@ -30,9 +29,9 @@ _VOLUMES = (
     ("m³", 1.0, "m3 mc cbm kl cubicmetres cubicmeters cubicmetre cubicmeter metricubi "
      "metroscubicos metrescubes kubikmeter"),
     ("ML", 1e3, "ml megalitre megalitres megaliter megaliters"),
-    ("gal", _GALLON, "gal gals usgal gallon gallons usgallons"),
-    ("kgal", 1e3 * _GALLON, "kgal"),
-    ("Mgal", 1e6 * _GALLON, "mgal"),
+    ("gal", GALLON, "gal gals usgal gallon gallons usgallons"),
+    ("kgal", 1e3 * GALLON, "kgal"),
+    ("Mgal", 1e6 * GALLON, "mgal"),
     ("imp gal", _IMPERIAL, "impgal ukgal igal"),
     ("ft³", FOOT**3, "ft3 cf cuft cubicfeet"),
 )  # fmt: skip
@@ -48,11 +47,11 @@ _OTHERS = (
     (Unit("m³/s", "flow"), "cms cumec cumecs"),
     (Unit("m³/h", "flow", 1 / HOUR), "cmh"),
     (Unit("m³/d", "flow", 1 / DAY), "cmd"),
-    (Unit("gpm", "flow", _GALLON / 60), "gpm usgpm"),
-    (Unit("gph", "flow", _GALLON / HOUR), "gph"),
-    (Unit("gpd", "flow", _GALLON / DAY), "gpd"),
+    (Unit("gpm", "flow", GALLON / 60), "gpm usgpm"),
+    (Unit("gph", "flow", GALLON / HOUR), "gph"),
+    (Unit("gpd", "flow", GALLON / DAY), "gpd"),
     (Unit("imp gpm", "flow", _IMPERIAL / 60), "igpm ukgpm impgpm imperialgpm"),
-    (Unit("MGD", "flow", 1e6 * _GALLON / DAY), "mgd usmgd"),
+    (Unit("MGD", "flow", 1e6 * GALLON / DAY), "mgd usmgd"),
     (Unit("imp MGD", "flow", 1e6 * _IMPERIAL / DAY), "imgd ukmgd impmgd imperialmgd"),
     (Unit("cfs", "flow", FOOT**3), "cfs cusec cusecs"),
     (Unit("m", "length"), "m metre metres meter meters metri metros mt"),

@@ -8,13 +8,12 @@ from functools import partial
 from typing import Literal, TypeAlias, TypeVar
 
 from tailrace.assumptions import Assumptions
-from tailrace.errors import InputError
-from tailrace.files import NamedBytes, Source, load
+from tailrace.errors import InputError, listed
+from tailrace.files import NamedBytes, Source, is_model, load
 from tailrace.machine.measured import Prototype
 from tailrace.machine.pump import Catalogue
 from tailrace.network.layout import NetworkMap
 from tailrace.network.model import LIMIT_BYTES
-from tailrace.network.soundness import listed
 from tailrace.parallel import Workers, ordered_map, workers
 from tailrace.readers.cells import MAX_BYTES
 from tailrace.readers.options import LogOptions
@@ -116,7 +115,7 @@ def _loaded(members: Sequence[Member], warnings: list[str]) -> Iterator[File | F
     seen: dict[bytes, str] = {}
     for member in members:
         try:
-            limit = LIMIT_BYTES if member.file.lower().endswith(".inp") else MAX_BYTES
+            limit = LIMIT_BYTES if is_model(member.file) else MAX_BYTES
             data = load(member.source, limit).data
         except InputError as error:
             yield failure(member.name, error)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
+from tailrace.errors import listed
 from tailrace.files import NamedBytes, Source
-from tailrace.network.soundness import listed
 from tailrace.screening.results import Failure
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".inp")

@@ -1,18 +1,15 @@
 """What a worker does with one file or one valve. It needs nothing but its arguments."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 
 from tailrace.assumptions import Assumptions
-from tailrace.errors import InputError, NoEnergyError
-from tailrace.files import NamedBytes
+from tailrace.errors import InputError, NoEnergyError, listed
+from tailrace.files import NamedBytes, has_model_sections, is_model
 from tailrace.machine.measured import Prototype
 from tailrace.machine.pump import Catalogue
 from tailrace.network.layout import NetworkMap, network_map
 from tailrace.network.model import VALVE_KINDS, Model, open_model
-from tailrace.network.soundness import listed
 from tailrace.network.valves import no_valves, valve_records, valves_of
 from tailrace.plant.site import Site
 from tailrace.readers.log import read_log, site_warnings
@@ -57,17 +54,11 @@ class Network:
     warnings: tuple[str, ...]
 
 
-def is_model(file: NamedBytes) -> bool:
-    named = PurePath(file.name).suffix.lower() == ".inp"
-    heading = rb"(?im)^\W*\[(JUNCTIONS|PIPES)\]"
-    return named or bool(re.search(heading, file.data[:100_000].replace(b"\0", b"")))
-
-
 def study_file(terms: Terms, file: File | Failure) -> RankedSite | ShutValve | Network | Failure:
     if isinstance(file, Failure):
         return file
     try:
-        if is_model(file.content):
+        if is_model(file.content) or has_model_sections(file.content.data[:100_000]):
             return _network(terms, file)
         site = read_log([file.content], terms.options)
         warnings = tuple(dict.fromkeys(site.warnings + site_warnings(site)))

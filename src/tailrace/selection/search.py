@@ -1,7 +1,7 @@
-"""Find the best BEP in the market: map it, zoom in on each peak, and polish with Nelder-Mead.
+"""Find the best BEP in the market: map it, zoom in on each peak, and polish the highest.
 
 The search runs on merged cells. Near a peak, the steps that may switch on or off there are given
-cells of their own, and the winner is chosen on the whole record.
+finer cells, and the winner is chosen on the whole record.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The Nelder-Mead method. Importing SciPy's would add a quarter to the time of `select`."""
+"""The Nelder-Mead method. It is written here so that `select` need not import SciPy."""
 
 from collections.abc import Callable
 

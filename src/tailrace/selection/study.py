@@ -23,6 +23,7 @@ from tailrace.selection.stock import Stock, modelled_efficiency
 from tailrace.units import Floats, Values
 
 CELLS = 288
+SEARCHED_LIMITS = (1.0, 2.5)  # the range of a searched upper limit
 _SITE_BOX = np.array([0.2, 2.5])  # HYPER's search space, in mean flows and heads
 _FAMILY_DIAMETERS = np.array([0.05, 1.0])  # m, of machines similar to a prototype
 
@@ -132,6 +133,3 @@ class Study:
         if not self.assumptions.search_upper_limit:
             return (None,)
         return (None, *np.linspace(*SEARCHED_LIMITS, 13).tolist())
-
-
-SEARCHED_LIMITS = (1.0, 2.5)

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 
 from tailrace.errors import InputError
 from tailrace.files import NamedBytes
-from tailrace.parallel import interrupts_held
+from tailrace.parallel import interrupts_held, limit_threads
 
 _GRACE_SECONDS = 1.0  # for cancelled work to end by itself, which keeps the process and its caches
 _POLL_SECONDS = 0.05
@@ -120,8 +120,7 @@ class Worker:
 
 def _serve(pipe: Any, scratch: str, prepare: Callable[[], None]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to act on
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
+    limit_threads()
     # Whatever a library writes goes where it can be removed after a kill.
     os.environ["TMPDIR"] = tempfile.tempdir = scratch
     os.chdir(scratch)
