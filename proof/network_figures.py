@@ -24,7 +24,7 @@ JOWITT_XU = {
     28: (6.044, 10.756, 12.550, 13.073, 13.620),
 }
 JOWITT_XU_PIPES = ("20", "18", "2", "30", "28")
-MODENA = (15, 15.282, "335")  # one ideal turbine, by a sweep in EPANET of the 150 largest flows
+MODENA = (15, 15.282, "335")  # EPANET, with one ideal turbine in each of 150 pipes in turn
 PIRARD_SEQUENCE = ("20", "18", "2", "30")  # for four turbines at 12 m
 
 
