@@ -6,10 +6,13 @@ import numpy as np
 
 from tailrace.network.soundness import listed
 from tailrace.placement.planner import AT_LEAST_POWER, Plan, Planner
+from tailrace.placement.replay import Replay
 from tailrace.placement.results import Turbine
-from tailrace.units import LPS
+from tailrace.units import KW, LPS
 
 _SHIFT = 0.1  # of the whole supply; a reservoir whose outflow changes by more is named
+_AS_MUCH = 0.999  # values this close differ only by the solvers' rounding
+_TRICKLE = 1e-3  # of a link's largest flow
 
 
 def why_none(planner: Planner, plan: Plan) -> tuple[str, int | None]:
@@ -37,22 +40,26 @@ def why_none(planner: Planner, plan: Plan) -> tuple[str, int | None]:
     pinch = next((o.pinch for o in plan.tried if o.state != "failed" and o.pinch is not None), None)
     if pinch is None:
         return (
-            f"{lead}: no pipe has the flow and head for the least useful power of "
+            f"{lead}: no pipe was found with the flow and head for the least useful power of "
             f"{assumptions.least_power_kw:g} kW"
             + ("" if planner.sizer.ideal else " from a machine on the market")
             + (" without leaving a tank lower" if (model.nodes.kind == "tank").any() else "")
             + ". Lower least_power_kw, or allow more pipes."
         ), None
     today = planner.today.pressure[:, pinch].min()
+    floor = plan.limits.floor[:, pinch].min()
+    serves = (planner.today.demand[:, pinch] > 1e-12).any()
+    if not plan.limits.covered[pinch]:
+        remedy = "It has no demand, but may not fall below atmospheric pressure. Try other pipes."
+    elif serves and (pda := model.pressure_demand) and pda.required > assumptions.min_pressure_m:
+        remedy = "The model's REQUIRED PRESSURE sets that limit, so --min-pressure cannot lower it."
+    elif serves:
+        remedy = "Lower --min-pressure."
+    else:
+        remedy = "Lower --min-pressure, or give --demand-only, as it has no demand."
     return (
         f"{lead}: junction {model.nodes.ids[pinch]} forbids it. Its pressure is {today:.1f} m at "
-        f"its lowest today, and it must keep {plan.limits.floor[:, pinch].min():.1f} m, which "
-        "leaves too little head. Lower --min-pressure"
-        + (
-            ", or hold it only at junctions with demand."
-            if assumptions.pressure_scope == "all"
-            else "."
-        )
+        f"its lowest today, and it must keep {floor:.1f} m, which leaves too little head. " + remedy
     ), pinch
 
 
@@ -68,17 +75,20 @@ def cautions(
     if plan.cut_short:
         yield "The search stopped before its last secondary branches, of which there are very many."
     yield from _pressures_today(planner, plan)
+    yield from _switched_inlets(planner)
     if not plan.best:
         return
-    if len(turbines) < assumptions.turbines and not planner.sizer.counts_money:
+    enough = _AS_MUCH * plan.best.value
+    fewer = [n for n, s in plan.schemes.items() if n < len(turbines) and s.value > enough]
+    if fewer:
+        few = "One turbine gives" if min(fewer) == 1 else f"{min(fewer)} turbines give"
+        yield f"{few} as much as these {len(turbines)}. Ask for that many."
+    elif len(turbines) < assumptions.turbines and not planner.sizer.counts_money:
+        these = f"these {len(turbines)}" if turbines[1:] else "this one"
         yield (
             f"{assumptions.turbines} turbines were asked for, but no placement was found that "
-            f"gives more than these {len(turbines)} with each making "
-            f"{assumptions.least_power_kw:g} kW."
+            f"gives more than {these} with each making {assumptions.least_power_kw:g} kW."
         )
-    fewer = [n for n, s in plan.schemes.items() if n < len(turbines) and s.value > plan.best.value]
-    if fewer:
-        yield f"{min(fewer)} turbines give as much as these {len(turbines)}. Ask for that many."
     for turbine in turbines:
         if turbine.shut:
             yield (
@@ -93,6 +103,7 @@ def cautions(
         elif not turbine.pumps:
             yield f"No pump of the catalogue generates at the flow and head in pipe {turbine.link}."
     yield from _sources(planner, plan)
+    yield from _sites(plan.best.replay)
     options, stepped = plan.best.replay.way
     if stepped:
         yield (
@@ -130,12 +141,64 @@ def _pressures_today(planner: Planner, plan: Plan) -> Iterator[str]:
         )
 
 
+def _switched_inlets(planner: Planner) -> Iterator[str]:
+    """Tanks that fill by gravity for part of the run, where a turbine could fill them slowly."""
+    links, nodes, today = planner.model.links, planner.model.nodes, planner.today
+    tank = nodes.kind == "tank"
+    pumping = today.flow[:, links.kind == "pump"] > 1e-6
+    names = []
+    for link in np.flatnonzero(tank[links.start] != tank[links.end]):
+        end, way = (links.end[link], 1) if tank[links.end[link]] else (links.start[link], -1)
+        inflow = way * today.flow[:, link]
+        trickle = max(_TRICKLE * inflow.max(), 1e-5)
+        fills, still = inflow > trickle, np.abs(inflow) <= trickle
+        pumped = (pumping[fills].mean(axis=0) > 0.5).any() if fills.any() else True
+        if today.weight @ still > 0.1 and not pumped:
+            names.append(nodes.ids[end])
+    if names:
+        yield (
+            f"The inlet of tank {listed(list(dict.fromkeys(names)))} is shut for part of the run. "
+            "A turbine that fills it more slowly, for longer, may give much more, and was not "
+            "tried. To try it, model the inlet as always open, with an FCV at its mean flow."
+        )
+
+
+def _sites(replay: Replay) -> Iterator[str]:
+    """What the replay's figures hide about where a turbine stands."""
+    nodes, run = replay.model.nodes, replay.run
+    highest = run.head[:, np.flatnonzero(~nodes.junction)].max(axis=1)
+    pumped, leaking = [], []
+    for i, duty in enumerate(replay.duties):
+        inlet = len(nodes.ids) + 2 * i
+        made = run.weight * duty.power
+        if made @ (run.head[:, inlet] > highest + 0.5) > 0.5 * made.sum():
+            pumped.append(duty.record.name)
+        if run.weight @ run.leak[:, inlet + 1] > 0:
+            leaking.append(duty.record.name)
+    if pumped:
+        kw = run.weight @ run.pump_power / KW
+        yield (
+            f"The head in pipe {listed(pumped)} is above every reservoir and tank, so it was "
+            "pumped. A turbine wins back only part of what that cost: check first whether pumping "
+            "less high would save more." + f" The model's pumps use {kw:,.1f} kW." * bool(kw)
+        )
+    if leaking:
+        yield (
+            f"The water saved includes the leaks of pipe {listed(leaking)} itself, which are "
+            "saved only if the turbine is built at its upstream end. At the other end, the "
+            "water saved and the NPV are less than shown."
+        )
+
+
 def _sources(planner: Planner, plan: Plan) -> Iterator[str]:
     assert plan.best
     nodes = planner.model.nodes
     sources = np.flatnonzero(nodes.kind == "reservoir")
     runs = (planner.today, plan.best.replay.run)
     before, after = (-(run.weight @ run.demand[:, sources]) / LPS for run in runs)
+    # Where every reservoir gives less, by the water saved from leaks, nothing needs checking.
+    if np.abs(after - before).sum() < 1.05 * plan.best.replay.water_saved / LPS:
+        return
     if (moved := np.flatnonzero(np.abs(after - before) > _SHIFT * np.abs(before).sum())).size:
         changes = [
             f"{nodes.ids[sources[i]]} from {before[i]:.1f} to {after[i]:.1f} L/s" for i in moved

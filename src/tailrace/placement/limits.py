@@ -104,8 +104,9 @@ def offered_pipes(model: Model, assumptions: Assumptions) -> Flags:
     def named(field: str, names: tuple[str, ...]) -> Flags:
         for name in names:
             if name not in links.index:
-                near = difflib.get_close_matches(name, np.array(links.ids)[pipe].tolist(), 1)
-                hint = "".join(f" (is it {other}?)" for other in near)
+                ids = {other.casefold(): other for other in np.array(links.ids)[pipe].tolist()}
+                near = difflib.get_close_matches(name.casefold(), ids, 1)
+                hint = "".join(f" (is it {ids[other]}?)" for other in near)
                 raise InputError(
                     f"{model.name}: {field} names '{name}', but there is no such pipe{hint}. "
                     "Use the IDs in [PIPES].",
