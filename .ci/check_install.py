@@ -5,6 +5,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -57,7 +58,9 @@ def check_serve(tailrace: Path, folder: Path) -> None:
                     page = fetch(f"http://127.0.0.1:{port}/").read()
                 except OSError:
                     time.sleep(0.2)
-            check(b"Try the example" in page, "serve gives its page")
+            parts = re.findall(r'(?:src|href)="/?([\w/.-]+\.(?:js|css))"', page.decode())
+            served = [fetch(f"http://127.0.0.1:{port}/{part}").read() for part in parts]
+            check(served and all(served), "serve gives its page, scripts and styles")
         finally:
             server.terminate()
 

@@ -41,9 +41,10 @@ def test_raising_from_progress_stops_the_running_work(capfd):
         if len(calls) == 3:
             raise KeyboardInterrupt
 
+    others = set(multiprocessing.active_children())  # such as the web tests' workers
     with pytest.raises(KeyboardInterrupt), workers(2) as pool:
         list(ordered_map(pool, time.sleep, [3600] * 20, cancel))
-    assert not multiprocessing.active_children()
+    assert set(multiprocessing.active_children()) <= others
     assert capfd.readouterr().err == ""
 
 
