@@ -35,6 +35,11 @@ def test_a_tank_that_fills_by_gravity_in_spells_is_named(switch):
     assert says(placed(tank(switch=switch)), "inlet of tank T is shut")
 
 
+def test_a_pump_elsewhere_does_not_hide_a_gravity_inlet():
+    text = tank(pumps="PU B D HEAD 1", curves="1 5 20").replace("B 10 50", "B 10 50\nD 60 5")
+    assert says(placed(text), "inlet of tank T is shut")
+
+
 def test_a_pumped_tank_is_not_named():
     result = placed(tank("R 5", "P2 A T 1000 300 130", "PU", **PUMP))
     assert links_of(result) == ["P3"]

@@ -1,5 +1,6 @@
 """The searches, against published figures and against each other."""
 
+import gc
 import math
 import signal
 import threading
@@ -173,6 +174,16 @@ def test_exhaustive_search_is_the_same_on_a_cluster(whole, tmp_path):
         assert same(exhaustive(scheduler=cluster.scheduler_address), whole[0])
 
 
+@pytest.fixture
+def no_gc_callbacks():
+    """Hypothesis times the garbage collector in a callback, where Python drops a Ctrl-C."""
+    held = gc.callbacks[:]
+    gc.callbacks.clear()
+    yield
+    gc.callbacks[:] = held
+
+
+@pytest.mark.usefixtures("no_gc_callbacks")
 @pytest.mark.parametrize("delay", [0.0, 0.03, 0.1, 0.2])
 def test_ctrl_c_is_not_taken_for_a_failed_solve(delay):
     timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])

@@ -152,8 +152,10 @@ def _switched_inlets(planner: Planner) -> Iterator[str]:
         inflow = way * today.flow[:, link]
         trickle = max(_TRICKLE * inflow.max(), 1e-5)
         fills, still = inflow > trickle, np.abs(inflow) <= trickle
-        pumped = (pumping[fills].mean(axis=0) > 0.5).any() if fills.any() else True
-        if today.weight @ still > 0.1 and not pumped:
+        if not fills.any() or today.weight @ still < 0.1:
+            continue
+        # A pump that starts and stops with the inflow is what fills the tank.
+        if (pumping[fills].mean(axis=0) - pumping[still].mean(axis=0) < 0.5).all():
             names.append(nodes.ids[end])
     if names:
         yield (
