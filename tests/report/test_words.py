@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 import tailrace
 from tailrace.files import NamedBytes
 from tailrace.report import basis, formats, words
+from tailrace.report.save import html_report
 
 
 @given(st.floats(1e-4, 1e12), st.sampled_from([1, -1]))
@@ -108,3 +109,11 @@ def test_the_prices_that_were_used_are_stated():
     result = tailrace.size(log, hourly_prices=prices, own_use_kw=2, price_growth=0.02)
     for fact in ("0.1 to 0.3 EUR/kWh by the hour", "first 2 kW", "+2 % a year"):
         assert fact in basis.prices(result)
+
+
+def test_a_shut_pipe_is_not_called_a_turbine(shared_data):
+    model = shared_data / "networks" / "jowitt-xu.inp"
+    result = tailrace.place(model, turbines=5, min_pressure_m=20, efficiency=1)
+    assert "4 ideal turbines at links 20, 18, 2, 30, and shut pipe 28" in words.headline(result)[0]
+    page = html_report(result).decode()
+    assert all(text in page for text in ("Shut pipe", "Pipe 28 is only shut", "4 turbines"))

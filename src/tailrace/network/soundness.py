@@ -13,8 +13,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tailrace.errors import InputError
-from tailrace.errors import listed as listed
+from tailrace.errors import InputError, listed
 from tailrace.network import engine as epanet
 from tailrace.network.model import ACTIVE, CLOSED, VALVE_KINDS, Model
 from tailrace.network.refusals import restore

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tailrace.network.soundness import listed
+from tailrace.errors import listed
 from tailrace.placement.planner import AT_LEAST_POWER, Plan, Planner
 from tailrace.placement.replay import Replay
 from tailrace.placement.results import Turbine

@@ -43,9 +43,8 @@ def cards(result: Any) -> list[Card]:
         count = Card("Sites that pay", fixed(paying.sites), f"of {len(result.sites):,}")
         return [count, *_of_scheme(paying, result.assumptions, "at the sites that pay")]
     if name == "Placement" and result.turbines:
-        power = Card(
-            "Power", number(result.power_kw), "kW", counted(len(result.turbines), "turbine")
-        )
+        built = sum(not turbine.shut for turbine in result.turbines)
+        power = Card("Power", number(result.power_kw), "kW", counted(built, "turbine"))
         return [power, *_of_scheme(result, result.assumptions, "net of extra pumping")]
     if name == "Selection":
         design = result.recommended

@@ -178,12 +178,18 @@ def network_map(result: Screening, network: NetworkMap, style: Style = DEFAULT) 
 
 
 def _turbines(sheet: _Sheet, result: Placement) -> list[Trace]:
-    if not result.turbines:
-        return []
-    links = [turbine.link for turbine in result.turbines]
-    hover = named_points([f"{t.link}: {number(t.power_kw)} kW" for t in result.turbines])
-    at = np.array([*map(sheet.middle, links)]).T
-    return [_labelled(marks("Turbine", at, RED, "diamond", 15, customdata=links, **hover), links)]
+    traces = []
+    for name, colour, symbol, shut in (
+        ("Turbine", RED, "diamond", False),
+        ("Shut pipe", INK, "x", True),
+    ):
+        if chosen := [turbine for turbine in result.turbines if turbine.shut == shut]:
+            links = [turbine.link for turbine in chosen]
+            hover = named_points([f"{t.link}: {number(t.power_kw)} kW" for t in chosen])
+            at = np.array([*map(sheet.middle, links)]).T
+            trace = marks(name, at, colour, symbol, 15, customdata=links, **hover)
+            traces.append(_labelled(trace, links))
+    return traces
 
 
 def pressures(result: Placement, after: bool, style: Style = DEFAULT) -> Figure:

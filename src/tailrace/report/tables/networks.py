@@ -103,6 +103,7 @@ def _turbines(result: Placement) -> Table:
         "Time means from EPANET's run of the model with the turbines in it. Each NPV leaves out "
         "water saved and extra pumping."
     )
+    note += "".join(f" Pipe {t.link} is only shut." for t in result.turbines if t.shut)
     return tabulate("Turbines", fields, result.turbines, note)
 
 
