@@ -118,8 +118,7 @@ def map(
     count = None if points is None else round(inputs.number(points, "points", 2, 1000))
     speed = inputs.speed_rpm(speed_rpm)
     study = Options(options).study(source)
-    steps = study.record
-    flow, head = (float(np.average(v, weights=steps.weight)) for v in (steps.flow, steps.head))
+    flow, head = study.site.mean_duty
     flows = axis(flow_range, "flow_range", flow / LPS, count)
     heads = axis(head_range, "head_range", head, count)
     if flows.size * heads.size > _MOST_POINTS:

@@ -1,5 +1,6 @@
 """A pump running as a turbine: its BEP, its curves, and the laws that scale them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,15 @@ def specific_speed(flow: Values, head: Values, speed_rpm: Values) -> Values:
     24.86
     """
     return speed_rpm * flow**0.5 / head**0.75
+
+
+def nearest_speed(speeds_rpm: Iterable[float], speed_rpm: float) -> float:
+    """The one of some speeds that is nearest in ratio.
+
+    >>> nearest_speed(GRID_SPEEDS_RPM, 2200)
+    3020.0
+    """
+    return min(speeds_rpm, key=lambda speed: abs(np.log(speed / speed_rpm)))
 
 
 def peak_efficiency(flow: Values, head: Values, speed_rpm: Values) -> Values:

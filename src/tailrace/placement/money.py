@@ -23,12 +23,7 @@ def account(station: Station, duty: Duty, sizer: Sizer) -> Account:
         return Account(0.0, 0.0)
     study = sizer.study(duty.record.site())
     site, assumptions = study.site, sizer.assumptions
-    plant = station.plant
-    if plant is None:
-        duties = (site.flow, site.head)
-        plant = sizer.priced_as(
-            *(float(np.average(v, weights=site.available_power * site.weight)) for v in duties)
-        )
+    plant = station.plant or sizer.priced_as(*study.record.centre)
     items = cost_items(plant, study.costs, study.design_flow)
     investment, upkeep = investment_and_upkeep(items, study.costs)
     own = np.minimum(duty.power, assumptions.own_use_kw * KW)

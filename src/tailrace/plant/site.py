@@ -119,6 +119,13 @@ class Site:
         return self.mean(self.head)
 
     @cached_property
+    def mean_duty(self) -> tuple[float, float]:
+        """The mean flow [m³/s] and head [m] over the steps that have energy."""
+        weight = self.weight[self.active]
+        flow, head = (np.average(v[self.active], weights=weight) for v in (self.flow, self.head))
+        return float(flow), float(head)
+
+    @cached_property
     def available_kwh_year(self) -> float:
         return float(kwh_year(self.mean(self.available_power)))
 

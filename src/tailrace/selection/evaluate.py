@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from tailrace.assumptions import Assumptions
-from tailrace.machine.turbine import specific_speed
+from tailrace.machine.turbine import nearest_speed, specific_speed
 from tailrace.plant.operation import Operation, operate
 from tailrace.plant.site import Site
 from tailrace.selection.cautions import design_cautions, study_cautions
@@ -60,7 +60,7 @@ def evaluate_bep(
     if study.prototype and not speed_rpm:
         # Similarity ties the speed to the BEP.
         similar = study.prototype.machine.specific_speed / specific_speed(flow, head, 1.0)
-        speeds = [min(speeds, key=lambda speed: abs(np.log(speed / similar)))]
+        speeds = [nearest_speed(speeds, similar)]
     elif not (in_market or study.prototype) and study.assumptions.search_space == "market":
         notes.append("The BEP lies outside the market: no such pump is on offer.")
     plants = [kind.plant(study, flow, head) for kind in kinds_of(study, speeds)]

@@ -116,7 +116,7 @@ class _Merits:
         allowed = self.study.assumptions.unregulated_share
         while True:
             feasible, near = np.zeros((2, *where.shape), bool)
-            feasible[where] = merits.excess <= 1e-12
+            feasible[where] = merits.feasible
             near[where] = merits.excess <= allowed
             around = np.lib.stride_tricks.sliding_window_view(np.pad(feasible, 1), (3, 3))
             edge = near & ~settled & around.any(axis=(2, 3)) & ~around.all(axis=(2, 3))
@@ -144,7 +144,7 @@ def objective_grid(
         where = offered[kind.speed_rpm]
         merits = merits_of(kind, where)
         score, value = merits.score(study, objective), merits.value(study, objective)
-        feasible = merits.excess <= 1e-12
+        feasible = merits.feasible
         if objective == "payback":
             value = np.where(feasible & (value > 0), 1 / np.maximum(value, 1e-300), np.nan)
         else:

@@ -17,6 +17,7 @@ from tailrace.units import KW, Floats, Values, kwh_year
 
 BACK_PRESSURE_SWING = 0.10  # for flexibility
 UNUSABLE = -1e18  # scores at or below this belong to plants that are infeasible or never run
+_ROUNDING = 1e-12  # in a share of the time
 _BLOCK = 32768  # machine-steps worked on at once, to stay in the processor's cache
 
 
@@ -110,7 +111,7 @@ def integrated_tally(study: Study, plant: Plant, exceedance: Exceedance) -> Tall
 
 
 def is_feasible(plant: Plant, unregulated: Values) -> Values:
-    return unregulated <= plant.regulation.unregulated_allowed + 1e-12
+    return unregulated <= plant.regulation.unregulated_allowed + _ROUNDING
 
 
 def swung(cells: Cells) -> list[Cells]:
@@ -140,6 +141,10 @@ class Merit(NamedTuple):
     effectiveness: Values  # zero unless it is the objective
     excess: Values  # unregulated time beyond what is allowed
 
+    @property
+    def feasible(self) -> Values:
+        return self.excess <= _ROUNDING
+
     def value(self, study: Study, objective: Objective, cost_factor: float = 1.0) -> Values:
         """The objective as if every plant were feasible. More is better: payback is 1/years."""
         money = (cost_factor * self.investment, cost_factor * self.upkeep, self.revenue)
@@ -156,7 +161,7 @@ class Merit(NamedTuple):
         """
         value = self.value(study, objective, cost_factor)
         tilted = value - 1e-6 * np.abs(value) * np.log1p(self.investment)
-        usable = (self.excess <= 1e-12) & (self.power > 0)
+        usable = self.feasible & (self.power > 0)
         return np.asarray(np.where(usable, tilted, UNUSABLE * (1 + np.maximum(self.excess, 0))))
 
 

@@ -15,7 +15,7 @@ from tailrace.machine.market import Market
 from tailrace.plant.layouts import Layout
 from tailrace.plant.plant import Plant, run
 from tailrace.selection.cells import Cells, Labels, cluster, merge
-from tailrace.selection.objective import UNUSABLE, merit
+from tailrace.selection.objective import BACK_PRESSURE_SWING, UNUSABLE, merit
 from tailrace.selection.simplex import climb
 from tailrace.selection.study import SEARCHED_LIMITS, Study
 from tailrace.units import Floats
@@ -141,15 +141,17 @@ def _cells_near(space: Space, point: Floats, width: float) -> Cells:
     steps, labels = study.record, study.cells.labels
     if labels is None or steps.size <= _SHORT_RECORD:
         return steps
-    swings = (0.0, 0.1, -0.1) if study.assumptions.objective == "effectiveness" else (0.0,)
+    swings = [0.0]
+    if study.assumptions.objective == "effectiveness":
+        swings += [BACK_PRESSURE_SWING, -BACK_PRESSURE_SWING]
     heads = [np.maximum(steps.head - s * steps.downstream, 1e-9).astype("f4") for s in swings]
     flow = steps.flow.astype("f4")
     states = []
     for signs in product((-1, 1), repeat=2):
         plant = space.plant(point + width * np.resize(signs, point.size))
-        state = np.zeros(steps.size, np.intp)
+        runners, state = plant.runners(), np.zeros(steps.size, np.intp)
         for head in heads:
-            ran = run(plant, plant.runners(), flow, head)
+            ran = run(plant, runners, flow, head)
             state = 3 * state + (ran.power > 0) + ran.regulated
         states.append(state)
     switching = (np.array(states[1:]) != states[0]).any(axis=0)

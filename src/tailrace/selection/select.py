@@ -9,6 +9,7 @@ import numpy as np
 
 from tailrace.assumptions import Assumptions
 from tailrace.machine.pump import Pump
+from tailrace.machine.turbine import nearest_speed
 from tailrace.plant.layouts import Layout
 from tailrace.plant.operation import Operation, operate
 from tailrace.plant.site import Site
@@ -82,9 +83,7 @@ def prototype_designs(study: Study, counts: Iterable[int]) -> list[Design]:
     """That many of the measured machine, at the generator speed nearest its own, best first."""
     assert study.prototype
     tested = study.prototype.machine
-    speed = min(
-        study.assumptions.generator_speeds(), key=lambda s: abs(np.log(s / tested.speed_rpm))
-    )
+    speed = nearest_speed(study.assumptions.generator_speeds(), tested.speed_rpm)
     machine = tested.similar(speed)
     pump = Pump(study.prototype.name, "turbine", machine.flow, machine.head, speed)
     designs = [

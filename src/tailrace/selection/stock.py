@@ -12,7 +12,7 @@ from tailrace.machine.conversion import to_turbine
 from tailrace.machine.curves import curve_model
 from tailrace.machine.market import Market
 from tailrace.machine.pump import Catalogue, Pump
-from tailrace.machine.turbine import Machine, peak_efficiency, specific_speed
+from tailrace.machine.turbine import Machine, nearest_speed, peak_efficiency, specific_speed
 from tailrace.units import Floats, Values
 
 _SAME_SPEED = 0.05  # a turbine rated this near a generator's speed is taken as rated
@@ -43,7 +43,7 @@ class Stock:
         speeds = assumptions.generator_speeds()
         pumps, rows = [], []
         for pump in catalogue.pumps:
-            speed = min(speeds, key=lambda s: abs(np.log(s / pump.speed_rpm)))
+            speed = nearest_speed(speeds, pump.speed_rpm)
             ratio = speed / pump.speed_rpm
             if pump.origin != "user" and max(ratio, 1 / ratio) > _MOST_RESCALING:
                 continue

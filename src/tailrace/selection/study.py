@@ -103,8 +103,7 @@ class Study:
             return tuple(Market(m.speed_rpm, np.log([m.flow, m.head]).T) for m in ends)
         if self.assumptions.search_space != "site":
             return self.stock.markets()
-        steps = self.record
-        flow, head = (np.average(v, weights=steps.weight) for v in (steps.flow, steps.head))
+        flow, head = self.site.mean_duty
         return tuple(Market.box(speed, _SITE_BOX * flow, _SITE_BOX * head) for speed in speeds)
 
     def machine(self, flow: Values, head: Values, speed_rpm: Values) -> Machine:

@@ -103,7 +103,7 @@ def _over_market(
 def site_over_market(study: Study, style: Style = DEFAULT) -> Figure:
     """Why a site suits no pump, or needs several."""
     site = study.site
-    flow, head = (np.average(v, weights=site.weight * site.active) for v in (site.flow, site.head))
+    flow, head = site.mean_duty
     mark = marks("The site", ([flow / LPS], [head]), RED, "diamond", 14)
     title = "The site over the market's bounds"
     return _over_market(title, "", study.stock.markets(), [mark], style)
